@@ -1,0 +1,28 @@
+# Gives a target the project's language level, warnings and sanitizers.
+function(waymark_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow
+                         $<$<BOOL:${WAYMARK_WARNINGS_AS_ERRORS}>:-Werror>)
+  # Row lookups count bits. Wider instructions are chosen at run time (storage/support/bits.h).
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    target_compile_options(${target} PRIVATE -mpopcnt)
+  endif()
+  if(WAYMARK_SANITIZE)
+    target_compile_options(${target} PRIVATE -fsanitize=${WAYMARK_SANITIZE}
+                           -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    target_link_options(${target} PUBLIC -fsanitize=${WAYMARK_SANITIZE})
+  endif()
+endfunction()
+
+# A layer is a static library of every source below its folder, but for the command line.
+function(waymark_layer target)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/engine/cli/")
+  add_library(${target} STATIC ${sources})
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON
+                        LINKER_LANGUAGE CXX)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  waymark_configure(${target})
+endfunction()

@@ -1,0 +1,40 @@
+// What a Database is made of: the store, and the one way by which changes reach it.
+#pragma once
+
+#include <waymark/options.h>
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+
+#include "storage/graph/graph_writer.h"
+#include "storage/store/transaction.h"
+#include "storage/support/budget.h"
+
+namespace waymark::storage {
+class Store;
+}
+
+namespace waymark::detail {
+
+ProgressSink to_sink(const ProgressCallback& callback);
+
+class Engine {
+ public:
+  Engine(const std::filesystem::path& folder, const OpenOptions& options);
+
+  storage::Store& store() const { return *store_; }
+  std::shared_ptr<const storage::View> snapshot() const;
+
+  // Waits for its turn to write, runs `change`, and commits unless that throws.
+  void transact(bool sync, const std::function<void(storage::Transaction&)>& change);
+
+  // The same for a change to the graph, which the index follows in the same commit.
+  storage::GraphDelta change_graph(bool sync, Budget& budget, const ProgressSink& progress,
+                                   const std::function<void(storage::GraphWriter&)>& change);
+
+ private:
+  std::shared_ptr<storage::Store> store_;
+};
+
+}  // namespace waymark::detail

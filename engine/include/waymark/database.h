@@ -1,0 +1,127 @@
+#pragma once
+
+#include <waymark/batch.h>
+#include <waymark/formats.h>
+#include <waymark/options.h>
+#include <waymark/rows.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <iosfwd>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace waymark {
+
+namespace detail {
+class Engine;
+}
+namespace storage {
+class View;
+}
+
+/// The release, as in "1.2.3".
+std::string_view version();
+
+struct IndexInfo {
+  unsigned k = 0;
+  std::uint64_t intersections = 0;
+  bool full = false;
+  std::uint64_t budget = 0;
+  std::uint64_t pairs = 0;
+  std::uint64_t blocks = 0;
+  std::uint64_t cores = 0;     ///< Distinct keys.
+  std::uint64_t postings = 0;  ///< The sum of blocks over cores.
+  std::uint64_t bytes = 0;
+  std::vector<std::string> interests;
+  std::vector<std::string> excluded;  ///< Label sequences left out for the budget, as query text.
+  /// False if another build of Waymark made its keys: queries then bypass it until it is rebuilt.
+  bool usable = true;
+};
+
+struct Info {
+  unsigned format_version = 0;
+  std::uint64_t vertices = 0;
+  std::uint64_t edges = 0;
+  std::uint64_t labels = 0;  ///< Those with at least one edge.
+  std::uint64_t bytes = 0;
+  std::optional<IndexInfo> index;
+};
+
+/// One state of the graph, which later writes do not change. Cheap to copy and thread-safe. It may
+/// outlive its Database, and keeps the files open and locked until it and its Rows are gone.
+class Snapshot {
+ public:
+  /// Takes a path expression, a grammar or rules.
+  Rows query(std::string_view text, const QueryOptions& options = {}) const;
+  std::uint64_t count(std::string_view text, const QueryOptions& options = {}) const;
+  /// The plan that query() would follow, for a person to read.
+  std::string explain(std::string_view text, const QueryOptions& options = {}) const;
+
+  /// The labels that have an edge, sorted.
+  std::vector<std::string> labels() const;
+  /// The RDF prefixes that imports declared, each with its IRI.
+  std::vector<std::pair<std::string, std::string>> prefixes() const;
+
+  void export_graph(std::ostream& out, const ExportOptions& options = {}) const;
+
+ private:
+  friend class Database;
+  explicit Snapshot(std::shared_ptr<const storage::View> view) : view_(std::move(view)) {}
+  const std::shared_ptr<const storage::View>& view() const;
+
+  std::shared_ptr<const storage::View> view_;
+};
+
+/// A folder that holds one graph and, if asked, its index. Every member is thread-safe: queries run
+/// beside each other and beside a write, and writes take turns. Between processes, and between
+/// Database objects, there may be many readers or one writer.
+class Database {
+ public:
+  static Database open(const std::filesystem::path& folder, const OpenOptions& options = {});
+
+  Database(Database&&) noexcept;
+  Database& operator=(Database&&) noexcept;
+  ~Database();
+
+  Snapshot snapshot() const;
+  Rows query(std::string_view text, const QueryOptions& options = {}) const {
+    return snapshot().query(text, options);
+  }
+  std::uint64_t count(std::string_view text, const QueryOptions& options = {}) const {
+    return snapshot().count(text, options);
+  }
+  std::string explain(std::string_view text, const QueryOptions& options = {}) const {
+    return snapshot().explain(text, options);
+  }
+
+  /// Atomic and, by default, durable on return. The index changes with the graph.
+  void write(const Batch& batch, const WriteOptions& options = {});
+  /// Adds the edges of all the files, or of none. The path `-` is standard input.
+  ImportSummary import_files(const std::vector<std::filesystem::path>& files,
+                             const ImportOptions& options = {});
+
+  /// Replaces the index. Queries use the old one until this returns, and go on doing so if it
+  /// fails.
+  IndexInfo build_index(const IndexOptions& options = {});
+  void drop_index();
+
+  Info info() const;
+  /// Verifies every checksum, and that the index is what a fresh build would give. Throws
+  /// ErrorCode::damaged if not.
+  void check(const CheckOptions& options = {}) const;
+  /// Copies the current state to a new folder, while writes go on.
+  void backup(const std::filesystem::path& target) const;
+
+ private:
+  explicit Database(std::unique_ptr<detail::Engine> engine);
+  detail::Engine& engine() const;
+
+  std::unique_ptr<detail::Engine> engine_;
+};
+
+}  // namespace waymark

@@ -1,0 +1,66 @@
+// Answering conjunctive path queries from the stored index.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "index/cores/cpq.h"
+#include "storage/store/view.h"
+#include "storage/support/budget.h"
+
+namespace waymark::index {
+
+// A run of pairs in no set order.
+struct PairRun {
+  const VertexId* sources = nullptr;
+  const VertexId* targets = nullptr;
+  std::size_t size = 0;
+};
+
+// A set of blocks. A pair is in one block only, so these combine as the sets of their pairs do.
+class Selection {
+ public:
+  Selection(Selection&&) noexcept;
+  Selection& operator=(Selection&&) noexcept;
+  ~Selection();
+
+  void intersect(const Selection& other);
+  void unite(const Selection& other);
+
+  std::uint64_t blocks() const;
+  // For the planner: exact for one posting, else estimated without reading the pairs.
+  double estimated_pairs() const;
+
+  // The next pairs, each once; an empty run at the end. A run lasts until the next call.
+  PairRun next();
+
+ private:
+  friend class Reader;
+  struct State;
+  explicit Selection(std::unique_ptr<State> state);
+  std::unique_ptr<State> state_;
+};
+
+// The index of one state of the database. Cheap to open; the view must outlive it.
+class Reader {
+ public:
+  // Nothing if there is no index, or if its keys were made with another fingerprint.
+  static std::optional<Reader> open(const storage::View& view);
+
+  // No query of a larger diameter is covered.
+  unsigned k() const;
+
+  // The blocks that hold exactly the pairs of `query`, or nothing if the index does not cover it.
+  // The query need not be a core, and may have any number of conjuncts at its top, `id` among them.
+  std::optional<Selection> select(const Cpq& query, Budget& budget) const;
+
+ private:
+  struct Manifest;
+  Reader(const storage::View& view, std::shared_ptr<const Manifest> manifest);
+  const storage::View* view_;
+  std::shared_ptr<const Manifest> manifest_;
+};
+
+}  // namespace waymark::index

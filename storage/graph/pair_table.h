@@ -1,0 +1,84 @@
+// A binary relation in memory: the one form in which evaluators read edges and pass pairs on.
+#pragma once
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "storage/support/bits.h"
+#include "storage/support/budget.h"
+#include "storage/support/ids.h"
+
+namespace waymark {
+
+using Vertices = std::span<const VertexId>;
+
+// Compressed sparse rows. Only sources with a target have a row; a ranked bitset finds it in
+// constant time, at a cost of 1.5 bits for each vertex up to the last source. Rows are sorted and
+// hold no repeats. Immutable once built, so any number of threads may read it.
+class PairTable {
+ public:
+  class Builder;
+
+  // Sorts the pairs and drops repeats, in linear time.
+  static PairTable from_pairs(Vertices sources, Vertices targets, Budget& budget);
+
+  PairTable transposed(Budget& budget) const;
+
+  std::size_t size() const { return targets_.size(); }
+  bool empty() const { return targets_.empty(); }
+  std::size_t bytes() const;
+
+  // The vertices that have a row, ascending, and the same as a bitset, which ends at the last.
+  Vertices sources() const { return sources_; }
+  std::span<const bits::Word> source_bits() const { return present_; }
+  // All rows, one after the other; row i spans offsets()[i] to offsets()[i + 1].
+  Vertices targets() const { return targets_; }
+  std::span<const std::uint32_t> offsets() const { return offsets_; }
+
+  bool has_row(VertexId source) const {
+    return raw(source) / 64 < present_.size() && bits::test(present_.data(), raw(source));
+  }
+  // The position in sources() of a vertex that has a row.
+  std::uint32_t position(VertexId source) const {
+    const bits::Word below = (bits::Word{1} << (raw(source) % 64)) - 1;
+    return ranks_[raw(source) / 64] +
+           static_cast<std::uint32_t>(std::popcount(present_[raw(source) / 64] & below));
+  }
+  Vertices row_at(std::size_t position) const {
+    return {targets_.data() + offsets_[position], targets_.data() + offsets_[position + 1]};
+  }
+  // Empty for a vertex with no row.
+  Vertices row(VertexId source) const {
+    if (raw(source) / 64 >= present_.size()) return {};
+    const std::uint32_t at = position(source);
+    const std::uint32_t has = bits::test(present_.data(), raw(source)) ? 1 : 0;
+    return {targets_.data() + offsets_[at], targets_.data() + offsets_[at + has]};
+  }
+  bool contains(VertexId source, VertexId target) const;
+
+ private:
+  Buffer<bits::Word> present_;
+  Buffer<std::uint32_t> ranks_;
+  Buffer<VertexId> sources_;
+  Buffer<std::uint32_t> offsets_;
+  Buffer<VertexId> targets_;
+};
+
+// Takes rows in ascending order of source. Throws Fault::limit past 2^32 - 1 pairs.
+class PairTable::Builder {
+ public:
+  // With no budget the table is charged to nobody.
+  explicit Builder(Charged<VertexId, false> allocator = {});
+
+  void reserve(std::size_t rows, std::size_t pairs);
+  // `targets` ascend. Giving the last source again extends its row; an empty row is skipped.
+  void add_row(VertexId source, Vertices targets);
+  PairTable finish() &&;
+
+ private:
+  PairTable table_;
+};
+
+}  // namespace waymark

@@ -1,0 +1,31 @@
+// Kernels over bitsets held as arrays of words. Each picks the widest vector instructions that the
+// processor has, at run time.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace waymark::bits {
+
+using Word = std::uint64_t;
+
+constexpr std::size_t words_for(std::size_t bits) { return (bits + 63) / 64; }
+inline bool test(const Word* words, std::size_t bit) {
+  return (words[bit / 64] >> (bit % 64) & 1) != 0;
+}
+inline void set(Word* words, std::size_t bit) { words[bit / 64] |= Word{1} << (bit % 64); }
+inline void reset(Word* words, std::size_t bit) { words[bit / 64] &= ~(Word{1} << (bit % 64)); }
+
+void unite(Word* into, const Word* other, std::size_t words);
+void intersect(Word* into, const Word* other, std::size_t words);
+bool overlap(const Word* a, const Word* b, std::size_t words);
+std::size_t count(const Word* words, std::size_t size);
+
+// How many elements past its result `expand` may overwrite.
+inline constexpr std::size_t kExpandSlack = 64;
+
+// Writes `base` plus the position of each set bit to `out`, ascending, and returns how many.
+// `out` is an array of 32-bit integers or IDs.
+std::size_t expand(const Word* words, std::size_t size, std::uint32_t base, void* out);
+
+}  // namespace waymark::bits

@@ -1,0 +1,106 @@
+#include "storage/support/budget.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <filesystem>
+#include <fstream>
+#include <new>
+#include <string>
+
+#include "storage/support/failure.h"
+
+namespace waymark {
+namespace {
+
+constexpr std::size_t kHugePage = std::size_t{2} << 20;
+
+// The least memory limit among this process's control group and its ancestors.
+std::uint64_t container_limit(std::uint64_t limit) {
+  const auto lower_to = [&](const std::filesystem::path& file) {
+    std::uint64_t bytes = 0;
+    if (std::ifstream(file) >> bytes && bytes > 0) limit = std::min(limit, bytes);
+  };
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool unified = line.starts_with("0::");
+    const std::size_t slash = line.find('/');
+    if (slash == std::string::npos || !(unified || line.find(":memory:") != std::string::npos))
+      continue;
+    const std::filesystem::path root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
+    for (std::filesystem::path group = line.substr(slash + 1);; group = group.parent_path()) {
+      lower_to(root / group / (unified ? "memory.max" : "memory.limit_in_bytes"));
+      if (!group.has_relative_path()) break;
+    }
+  }
+  return limit;
+}
+
+std::string with_unit(double value, const char* unit) {
+  char text[32];
+  std::snprintf(text, sizeof text, "%.5g %s", value, unit);
+  return text;
+}
+
+}  // namespace
+
+std::uint64_t default_memory_limit() {
+  static const std::uint64_t limit =
+      container_limit(static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES)) *
+                      static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE))) /
+      2;
+  return limit;
+}
+
+Budget::Budget(Limits limits) : limits_(std::move(limits)) {
+  if (limits_.memory == 0) limits_.memory = default_memory_limit();
+  if (limits_.timeout) start_ = std::chrono::steady_clock::now();
+}
+
+void Budget::check() const {
+  if (limits_.cancel.stop_requested()) throw Failure(Fault::cancelled, "cancelled");
+  if (limits_.timeout && std::chrono::steady_clock::now() - start_ > *limits_.timeout) {
+    throw Failure(Fault::timeout, "timed out after " + with_unit(limits_.timeout->count(), "s") +
+                                      "; narrow the query or raise --timeout");
+  }
+}
+
+void Budget::charge(std::size_t bytes) {
+  if (bytes <= limits_.memory) {
+    if (used_.fetch_add(bytes, std::memory_order_relaxed) <= limits_.memory - bytes) return;
+    release(bytes);
+  }
+  throw Failure(Fault::out_of_memory,
+                "this needs more than the memory limit of " +
+                    with_unit(static_cast<double>(limits_.memory) / (1 << 20), "MiB") +
+                    "; ask for less or raise --memory-limit");
+}
+
+std::uint64_t Budget::memory_left() const {
+  return limits_.memory - std::min(limits_.memory, used_.load(std::memory_order_relaxed));
+}
+
+void* allocate_charged(Budget* budget, std::size_t bytes) {
+  if (budget != nullptr) budget->charge(bytes);
+  void* memory = ::operator new(bytes, std::nothrow);
+  if (memory == nullptr) {
+    if (budget != nullptr) budget->release(bytes);
+    throw std::bad_alloc();
+  }
+  if (bytes >= 2 * kHugePage) {
+    // Page faults cost more than most algorithms here spend on the same memory.
+    const std::size_t skip = -reinterpret_cast<std::uintptr_t>(memory) % kHugePage;
+    madvise(static_cast<char*>(memory) + skip, (bytes - skip) / kHugePage * kHugePage,
+            MADV_HUGEPAGE);
+  }
+  return memory;
+}
+
+void free_charged(Budget* budget, void* memory, std::size_t bytes) noexcept {
+  ::operator delete(memory);
+  if (budget != nullptr) budget->release(bytes);
+}
+
+}  // namespace waymark

@@ -1,0 +1,119 @@
+// The one mechanism by which long work honours a deadline, cancellation and a memory limit.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <stop_token>
+#include <string_view>
+#include <type_traits>
+#include <vector>
+
+namespace waymark {
+
+// Half of the machine's memory, or of the container's if that is less.
+std::uint64_t default_memory_limit();
+
+// Thread-safe. It must outlive every container that is charged to it.
+class Budget {
+ public:
+  struct Limits {
+    std::optional<std::chrono::duration<double>> timeout{};
+    std::uint64_t memory = 0;  // bytes; 0 stands for default_memory_limit()
+    std::stop_token cancel{};
+  };
+
+  Budget() : Budget(Limits{}) {}
+  explicit Budget(Limits limits);
+  Budget(const Budget&) = delete;
+  Budget& operator=(const Budget&) = delete;
+
+  // Throws Fault::timeout or Fault::cancelled when it is time to stop. Hot loops use a Pacer.
+  void check() const;
+
+  // Throws Fault::out_of_memory, and charges nothing, if the limit would be passed.
+  void charge(std::size_t bytes);
+  void release(std::size_t bytes) noexcept { used_.fetch_sub(bytes, std::memory_order_relaxed); }
+
+  std::uint64_t memory_limit() const { return limits_.memory; }
+  std::uint64_t memory_left() const;
+
+ private:
+  Limits limits_;
+  std::chrono::steady_clock::time_point start_;
+  std::atomic<std::uint64_t> used_{0};
+};
+
+// Checks a budget once in so many units of work, a unit being a few nanoseconds. One a thread.
+class Pacer {
+ public:
+  explicit Pacer(const Budget& budget) : budget_(&budget) {}
+
+  void tick(std::size_t work = 1) {
+    done_ += work;
+    if (done_ < kInterval) [[likely]]
+      return;
+    done_ = 0;
+    budget_->check();
+  }
+
+ private:
+  static constexpr std::size_t kInterval = 1 << 15;
+  const Budget* budget_;
+  std::size_t done_ = 0;
+};
+
+// Memory charged to `budget`, if there is one. Large blocks ask for huge pages.
+void* allocate_charged(Budget* budget, std::size_t bytes);
+void free_charged(Budget* budget, void* memory, std::size_t bytes) noexcept;
+
+// An allocator that charges a budget, and converts from one: `Vector<int> v(budget)`. One made
+// without a budget charges nothing, which suits what the page cache owns.
+template <class T, bool kZeroed = true>
+class Charged {
+ public:
+  using value_type = T;
+  using propagate_on_container_move_assignment = std::true_type;
+  using propagate_on_container_swap = std::true_type;
+  template <class U>
+  struct rebind {
+    using other = Charged<U, kZeroed>;
+  };
+
+  Charged() = default;
+  Charged(Budget& budget) : budget_(&budget) {}
+  template <class U, bool kOther>
+  Charged(const Charged<U, kOther>& other) : budget_(other.budget()) {}
+
+  // NOLINTBEGIN(bugprone-sizeof-expression): T may well be a pointer
+  T* allocate(std::size_t n) { return static_cast<T*>(allocate_charged(budget_, n * sizeof(T))); }
+  void deallocate(T* memory, std::size_t n) noexcept {
+    free_charged(budget_, memory, n * sizeof(T));
+  }
+  // NOLINTEND(bugprone-sizeof-expression)
+
+  template <class U>
+  requires(!kZeroed) void construct(U* place) { ::new (static_cast<void*>(place)) U; }
+
+  Budget* budget() const { return budget_; }
+  friend bool operator==(const Charged&, const Charged&) = default;
+
+ private:
+  Budget* budget_ = nullptr;
+};
+
+template <class T>
+using Vector = std::vector<T, Charged<T>>;
+
+// A Vector whose resize(n) leaves the new elements uninitialised.
+template <class T>
+using Buffer = std::vector<T, Charged<T, false>>;
+
+// Told how far a stage of long work has come; `total` is 0 when unknown. May be empty.
+using ProgressSink =
+    std::function<void(std::string_view stage, std::uint64_t done, std::uint64_t total)>;
+
+}  // namespace waymark

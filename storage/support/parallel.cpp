@@ -1,0 +1,51 @@
+#include "storage/support/parallel.h"
+
+#include <sched.h>
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+namespace waymark {
+
+unsigned thread_count(unsigned requested) {
+  static const unsigned cores = [] {
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+      return static_cast<unsigned>(CPU_COUNT(&allowed));
+    return std::max(1U, std::thread::hardware_concurrency());
+  }();
+  // Each worker has scratch memory of its own, and far more workers than cores gain nothing.
+  return requested == 0 ? cores : std::min(requested, 4 * cores);
+}
+
+void parallel_for(unsigned threads, std::size_t tasks,
+                  const std::function<void(std::size_t, unsigned)>& body) {
+  std::atomic<std::size_t> next{0};
+  std::atomic<bool> failed{false};
+  std::exception_ptr failure;
+  const auto work = [&](unsigned worker) {
+    try {
+      for (std::size_t task = next++; task < tasks && !failed; task = next++) body(task, worker);
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  };
+  {
+    std::vector<std::jthread> workers;
+    for (unsigned worker = 1; worker < threads && worker < tasks; ++worker) {
+      try {
+        workers.emplace_back(work, worker);
+      } catch (const std::system_error&) {
+        break;  // the threads that did start share the tasks
+      }
+    }
+    work(0);
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace waymark

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace waymark {
+
+// How many threads to use when the caller asked for `requested`; 0 asks for one a core.
+unsigned thread_count(unsigned requested);
+
+// Runs body(task, worker) for each task below `tasks`, handed out in order to at most `threads`
+// workers, of which the caller is worker 0. The first exception stops the rest and is rethrown.
+// Starting a thread takes some 50 µs, so this pays from about half a millisecond of work.
+void parallel_for(unsigned threads, std::size_t tasks,
+                  const std::function<void(std::size_t task, unsigned worker)>& body);
+
+}  // namespace waymark
