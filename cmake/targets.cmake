@@ -5,6 +5,9 @@ function(waymark_configure target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow
                          $<$<BOOL:${WAYMARK_WARNINGS_AS_ERRORS}>:-Werror>)
+  # GCC 12 warns of paths that cannot be taken when a small_vector moves, and in `"text" + string`.
+  target_compile_options(${target} PRIVATE
+                         "$<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread;-Wno-restrict>")
   # Row lookups count bits. Wider instructions are chosen at run time (storage/support/bits.h).
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     target_compile_options(${target} PRIVATE -mpopcnt)

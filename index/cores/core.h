@@ -1,5 +1,5 @@
 // Cores of conjunctive path queries: Hofland, "Indexing Conjunctive Path Queries for Accelerated
-// Query Evaluation", chapter 3.
+// Query Evaluation", chapter 3. Every function here is thread-safe.
 #pragma once
 
 #include <cstddef>
@@ -10,8 +10,17 @@
 
 namespace waymark::index {
 
-// The smallest equivalent query. One that is a core already comes back as it was written.
+// The most nodes in a query that core_of and contained_in take; past it they throw Fault::limit.
+// A plain sequence of labels is its own core, and core_of takes one of any length.
+inline constexpr std::size_t kMaxCoreSize = 4096;
+
+// An equivalent query with the fewest labels, whose query graph is the core. One that is a core
+// already comes back as it was written; any other may come back with a larger diameter.
 Cpq core_of(const Cpq& query, const Budget& budget);
+
+// A result of core_of as a person would write it: a dangling branch is `id & a/b/^b/^a` rather
+// than `id & a/(id & b/^b)/^a`. It is equivalent, but its query graph need not be a core.
+Cpq shortest_form(const Cpq& core);
 
 // Whether every answer of `inner` is an answer of `outer`, on every graph.
 bool contained_in(const Cpq& inner, const Cpq& outer, const Budget& budget);
