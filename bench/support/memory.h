@@ -1,0 +1,12 @@
+// The peak memory of a stretch of work, as Linux accounts for it.
+#pragma once
+
+namespace waymark::bench {
+
+// Returns freed memory to the system and forgets the peak so far.
+void reset_peak_memory();
+
+// The most megabytes that the whole process has had resident since then.
+double peak_megabytes();
+
+}  // namespace waymark::bench
