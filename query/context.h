@@ -2,12 +2,14 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "index/reader.h"
+#include "query/plan_node.h"
 #include "storage/graph/adjacency.h"
 #include "storage/graph/graph.h"
 #include "storage/support/budget.h"
@@ -44,6 +46,8 @@ class Context {
   std::vector<std::string> unknown_labels;
   std::vector<std::string> unknown_vertices;
   std::vector<std::string> remarks;
+  // What an explanation shows below the plan, such as a normalised grammar.
+  std::vector<std::function<PlanNode()>> appendices;
 
  private:
   std::map<Arc, storage::Adjacency> adjacencies_;

@@ -4,11 +4,13 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
 
 #include "query/context.h"
+#include "query/cursor.h"
 #include "query/plan_node.h"
 #include "query/vertex_set.h"
 #include "storage/graph/pair_table.h"
@@ -24,6 +26,8 @@ class DerivedRelation {
   // Its pairs from `sources` to `targets`, where null allows any vertex.
   virtual std::shared_ptr<const PairTable> pairs(const VertexSet* sources, const VertexSet* targets,
                                                  Context& context) = 0;
+  // Streams its pairs, or those of its inverse; null if it has no better way than pairs().
+  virtual std::unique_ptr<Cursor> open(Ends /*ends*/, bool /*inverse*/, Context& /*context*/) { return nullptr; }
   virtual PlanNode explain(Context& context) = 0;
 };
 
@@ -82,10 +86,15 @@ Path repeat(Path body, std::uint32_t min, std::optional<std::uint32_t> max);
 Path derived(std::shared_ptr<DerivedRelation> relation);
 Path inverse(const Path& path);
 
+// The parts of a Concat, a Meet or a Choice, or the body of a Repeat.
+std::span<const Path> parts_of(const Path& path);
+// The same operator over other parts.
+Path with_parts(const Path& path, std::vector<Path> parts);
+
 // Whether the two are the same tree.
 bool same(const Path& a, const Path& b);
 
-// As query text.
+// As query text, cut short with an ellipsis if it is very long.
 std::string describe(const Path& path, const storage::Graph& graph);
 
 }  // namespace waymark::query

@@ -21,6 +21,8 @@ class PairTable {
  public:
   class Builder;
 
+  PairTable() = default;
+
   // Sorts the pairs and drops repeats, in linear time.
   static PairTable from_pairs(Vertices sources, Vertices targets, Budget& budget);
 
@@ -59,6 +61,14 @@ class PairTable {
   bool contains(VertexId source, VertexId target) const;
 
  private:
+  explicit PairTable(Charged<VertexId, false> allocator);
+  // Sets all but targets_ for pairs with these sources, and gives the row of each pair.
+  Buffer<std::uint32_t> lay_out(Vertices sources);
+  // Rows in the order of the pairs, with their repeats.
+  static PairTable grouped(Vertices sources, Vertices targets, Budget& budget);
+  void rank_sources();
+  void drop_repeats();
+
   Buffer<bits::Word> present_;
   Buffer<std::uint32_t> ranks_;
   Buffer<VertexId> sources_;

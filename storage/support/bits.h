@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace waymark::bits {
 
@@ -27,5 +28,18 @@ inline constexpr std::size_t kExpandSlack = 64;
 // Writes `base` plus the position of each set bit to `out`, ascending, and returns how many.
 // `out` is an array of 32-bit integers or IDs.
 std::size_t expand(const Word* words, std::size_t size, std::uint32_t base, void* out);
+
+// The functions above, for one instruction set.
+struct Kernels {
+  const char* name;
+  decltype(&bits::unite) unite;
+  decltype(&bits::intersect) intersect;
+  decltype(&bits::overlap) overlap;
+  decltype(&bits::count) count;
+  decltype(&bits::expand) expand;
+};
+
+// Those that this processor can run, the widest last.
+std::vector<Kernels> supported_kernels();
 
 }  // namespace waymark::bits

@@ -1,0 +1,108 @@
+#include "engine/answer.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/guarded.h"
+#include "engine/sorted_cursor.h"
+
+namespace waymark::detail {
+namespace {
+
+static_assert(static_cast<int>(IndexMode::never) == static_cast<int>(query::IndexUse::never));
+static_assert(static_cast<int>(Match::dual_simulation) == static_cast<int>(query::Matching::dual_simulation));
+
+Budget::Limits limits_of(const QueryOptions& options) {
+  if (options.timeout && !(options.timeout->count() >= 0)) {
+    throw Failure(Fault::invalid_argument, "the timeout must be a number of seconds, not below zero");
+  }
+  return {options.timeout, options.memory_limit, options.cancel};
+}
+
+}  // namespace
+
+Answer::Answer(std::shared_ptr<const storage::View> view, std::string_view text, const QueryOptions& options)
+    : view_(std::move(view)),
+      context_(*view_, limits_of(options), static_cast<query::IndexUse>(options.index), options.threads),
+      with_paths_(options.paths),
+      allowed_(options.limit.value_or(unlimited)) {
+  if (!options.sort) context_.limit = options.limit;
+  prepared_ = query::prepare({text, options.from, options.to, options.lengths || options.paths, options.paths,
+                              static_cast<query::Matching>(options.match), options.params}, context_);
+  if (options.sort) sort_rows(prepared_, options.limit, with_paths_, context_);
+  row_.answer_ = this;
+}
+
+template <class Work>
+void Answer::advance(const Work& work) {
+  block_ = {};
+  row_.index_ = row_.end_ = 0;
+  if (failure_) std::rethrow_exception(failure_);
+  if (allowed_ == 0) return;
+  try {
+    guarded([&] {
+      context_.budget.check();
+      work();
+    });
+  } catch (...) {
+    failure_ = std::current_exception();
+    throw;
+  }
+}
+
+void Answer::draw_block() {
+  advance([&] {
+    block_ = prepared_.cursor->next();
+    row_.end_ = std::min<std::uint64_t>(block_.size, allowed_);
+    allowed_ = row_.end_ == 0 ? 0 : allowed_ - row_.end_;
+  });
+}
+
+std::uint64_t Answer::count_rest() {
+  std::uint64_t rows = 0;
+  if (allowed_ == unlimited) {
+    advance([&] {
+      rows = prepared_.cursor->count();
+      allowed_ = 0;
+    });
+    return rows;
+  }
+  do {
+    rows += row_.end_ - std::min(row_.index_, row_.end_);
+    draw_block();
+  } while (row_.end_ > 0);
+  return rows;
+}
+
+const std::string& Answer::name(std::size_t row, std::size_t column) {
+  const VertexId vertex = block_.columns[column][row];
+  if (column == 0 && !prepared_.variables.empty()) return prepared_.variables[raw(vertex)];
+  names_.resize(columns().size());
+  Name& name = names_[column];
+  if (name.vertex != vertex) {
+    name.vertex.reset();
+    guarded([&] { context_.graph.vertex_name(vertex, name.text); });
+    name.vertex = vertex;
+  }
+  return name.text;
+}
+
+std::optional<std::uint64_t> Answer::length(std::size_t row) const {
+  if (block_.lengths == nullptr) return std::nullopt;
+  return block_.lengths[row];
+}
+
+std::shared_ptr<const PathSource> Answer::path(std::size_t row) {
+  if (!with_paths_) return nullptr;
+  return guarded([&] {
+    return std::make_shared<const PathSource>(PathSource{shared_from_this(), prepared_.cursor->witness(row)});
+  });
+}
+
+std::string Answer::explain() {
+  std::string text = query::render(prepared_.cursor->explain());
+  for (const auto& appendix : context_.appendices) text += query::render(appendix());
+  return text;
+}
+
+}  // namespace waymark::detail

@@ -1,0 +1,67 @@
+// A running query, behind the public Rows, Row and Path.
+#pragma once
+
+#include <waymark/options.h>
+#include <waymark/rows.h>
+
+#include <exception>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "query/context.h"
+#include "query/prepare.h"
+
+namespace waymark::detail {
+
+// Owns the state of the database that the query reads, and applies the order and the limit.
+class Answer : public std::enable_shared_from_this<Answer> {
+ public:
+  Answer(std::shared_ptr<const storage::View> view, std::string_view text, const QueryOptions& options);
+
+  // The row that iterators lend. It is past its end until the first block is drawn.
+  Row& row() { return row_; }
+  // Moves row() to the start of the next block, which is empty at the end. A query that has failed
+  // throws again, so that a part of the answer never passes for the whole.
+  void draw_block();
+  std::uint64_t count_rest();
+
+  // Of a row of the current block.
+  const std::string& name(std::size_t row, std::size_t column);
+  std::optional<std::uint64_t> length(std::size_t row) const;
+  std::shared_ptr<const PathSource> path(std::size_t row);
+
+  const std::vector<std::string>& columns() const { return prepared_.columns; }
+  const query::Context& context() const { return context_; }
+  std::string explain();
+
+ private:
+  struct Name {
+    std::optional<VertexId> vertex;
+    std::string text;
+  };
+
+  template <class Work>
+  void advance(const Work& work);
+
+  std::shared_ptr<const storage::View> view_;
+  query::Context context_;
+  query::Prepared prepared_;
+  bool with_paths_;
+  std::uint64_t allowed_;  // rows that the limit still lets through
+  std::exception_ptr failure_;
+  query::RowBlock block_;
+  std::vector<Name> names_;  // the last that each column was asked for
+  Row row_;
+};
+
+// A witness, with what it needs to be walked.
+class PathSource {
+ public:
+  std::shared_ptr<const Answer> answer;
+  std::shared_ptr<const query::Witness> witness;
+};
+
+}  // namespace waymark::detail

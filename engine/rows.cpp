@@ -1,0 +1,128 @@
+#include <waymark/rows.h>
+
+#include <utility>
+
+#include "engine/answer.h"
+#include "engine/guarded.h"
+#include "engine/hints.h"
+
+namespace waymark {
+namespace detail {
+
+class KeptRow {
+ public:
+  std::vector<std::string> names;
+  std::optional<std::uint64_t> length;
+  std::shared_ptr<const PathSource> path;
+};
+
+class PathWalk {
+ public:
+  explicit PathWalk(std::shared_ptr<const PathSource> source)
+      : source_(std::move(source)), hops_(source_->witness->walk()), pacer_(source_->answer->context().budget) {}
+
+  // Null at the end.
+  const Step* next() {
+    pacer_.tick(16);
+    const std::optional<query::Hop> hop = hops_->next();
+    if (!hop) return nullptr;
+    const storage::Graph& graph = source_->answer->context().graph;
+    if (label_ != hop->arc.label) step_.label = graph.label_name(hop->arc.label);
+    label_ = hop->arc.label;
+    step_.inverse = hop->arc.inverse;
+    graph.vertex_name(hop->to, step_.to);
+    return &step_;
+  }
+
+ private:
+  std::shared_ptr<const PathSource> source_;
+  std::unique_ptr<query::HopCursor> hops_;
+  Pacer pacer_;
+  std::optional<LabelId> label_;
+  Step step_;
+};
+
+}  // namespace detail
+
+namespace {
+
+void require_row(std::size_t index, std::size_t end) {
+  if (index >= end) throw Error(ErrorCode::invalid_argument, "there is no row past the last one");
+}
+
+}  // namespace
+
+Path::Iterator& Path::Iterator::operator++() {
+  if (step_ != nullptr) step_ = detail::guarded([&] { return walk_->next(); });
+  return *this;
+}
+
+Path::Iterator Path::begin() const {
+  Iterator iterator;
+  if (!source_) return iterator;
+  detail::guarded([&] {
+    iterator.walk_ = std::make_shared<detail::PathWalk>(source_);
+    iterator.step_ = iterator.walk_->next();
+  });
+  return iterator;
+}
+
+Row::Row(const Row& other) : kept_(other.kept_) {
+  if (kept_) return;
+  require_row(other.index_, other.end_);
+  detail::KeptRow kept{{}, other.answer_->length(other.index_), other.answer_->path(other.index_)};
+  for (std::size_t column = 0; column < other.size(); ++column) kept.names.push_back(other[column]);
+  kept_ = std::make_shared<const detail::KeptRow>(std::move(kept));
+}
+
+Row& Row::operator=(const Row& other) {
+  if (this != &other) kept_ = Row(other).kept_;
+  return *this;
+}
+
+std::size_t Row::size() const { return kept_ ? kept_->names.size() : answer_->columns().size(); }
+
+const std::string& Row::operator[](std::size_t column) const {
+  if (column >= size()) {
+    throw Error(ErrorCode::invalid_argument, "there is no column " + std::to_string(column) + " in a row of " + std::to_string(size()) + "; they count from 0");
+  }
+  if (kept_) return kept_->names[column];
+  require_row(index_, end_);
+  return answer_->name(index_, column);
+}
+
+std::uint64_t Row::length() const {
+  if (!kept_) require_row(index_, end_);
+  if (const auto length = kept_ ? kept_->length : answer_->length(index_)) return *length;
+  throw Error(ErrorCode::invalid_argument, "the row has no length; query with .lengths or .paths");
+}
+
+Path Row::path() const {
+  if (!kept_) require_row(index_, end_);
+  Path path;
+  path.source_ = kept_ ? kept_->path : answer_->path(index_);
+  if (!path.source_) throw Error(ErrorCode::invalid_argument, "the row has no path; query with .paths");
+  return path;
+}
+
+detail::Answer& Rows::answer() const {
+  if (!answer_) throw Error(ErrorCode::invalid_argument, "these rows were moved from");
+  return *answer_;
+}
+
+Rows::Iterator Rows::begin() {
+  Row& row = answer().row();
+  return row.index_ < row.end_ ? Iterator(row) : refill(row);
+}
+
+void Rows::draw_block(Row& row) { row.answer_->draw_block(); }
+
+const std::vector<std::string>& Rows::columns() const { return answer().columns(); }
+
+std::vector<std::string> Rows::hints() const {
+  return detail::guarded([&] { return detail::hints(answer().context()); });
+}
+
+std::uint64_t Rows::count() { return answer().count_rest(); }
+
+}  // namespace waymark

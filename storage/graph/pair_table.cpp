@@ -1,0 +1,128 @@
+#include "storage/graph/pair_table.h"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "storage/support/failure.h"
+
+namespace waymark {
+namespace {
+
+void require_room(std::size_t pairs) {
+  if (pairs <= std::numeric_limits<std::uint32_t>::max()) return;
+  throw Failure(Fault::limit, "one relation would hold more than 4,294,967,295 pairs; narrow the query");
+}
+
+}  // namespace
+
+PairTable::PairTable(Charged<VertexId, false> allocator)
+    : present_(allocator), ranks_(allocator), sources_(allocator), offsets_(allocator), targets_(allocator) {}
+
+void PairTable::rank_sources() {
+  ranks_.resize(present_.size());
+  std::uint32_t rank = 0;
+  for (std::size_t i = 0; i < present_.size(); ++i) {
+    ranks_[i] = rank;
+    rank += static_cast<std::uint32_t>(std::popcount(present_[i]));
+  }
+}
+
+// Leaves in offsets_[i + 1] the start of row i, so that filling the rows through those entries
+// turns each into the end of its row.
+Buffer<std::uint32_t> PairTable::lay_out(Vertices sources) {
+  require_room(sources.size());
+  std::uint32_t last = 0;
+  for (const VertexId source : sources) last = std::max(last, raw(source));
+  present_.assign(last / 64 + 1, 0);
+  for (const VertexId source : sources) bits::set(present_.data(), raw(source));
+  rank_sources();
+
+  sources_.resize(ranks_.back() + 64 + bits::kExpandSlack);
+  sources_.resize(bits::expand(present_.data(), present_.size(), 0, sources_.data()));
+
+  Buffer<std::uint32_t> rows(sources.size(), offsets_.get_allocator());
+  offsets_.assign(sources_.size() + 1, 0);
+  for (std::size_t i = 0; i < sources.size(); ++i) rows[i] = position(sources[i]) + 1;
+  for (const std::uint32_t row : rows) ++offsets_[row];
+  std::uint32_t start = 0;
+  for (std::uint32_t& offset : offsets_) start += std::exchange(offset, start);
+  targets_.resize(sources.size());
+  return rows;
+}
+
+PairTable PairTable::grouped(Vertices sources, Vertices targets, Budget& budget) {
+  PairTable table(budget);
+  const Buffer<std::uint32_t> rows = table.lay_out(sources);
+  for (std::size_t i = 0; i < rows.size(); ++i) table.targets_[table.offsets_[rows[i]]++] = targets[i];
+  return table;
+}
+
+PairTable PairTable::transposed(Budget& budget) const {
+  budget.check();
+  PairTable table(budget);
+  const Buffer<std::uint32_t> rows = table.lay_out(targets_);
+  for (std::size_t at = 0; at < sources_.size(); ++at) {
+    for (std::size_t i = offsets_[at]; i < offsets_[at + 1]; ++i) {
+      table.targets_[table.offsets_[rows[i]]++] = sources_[at];
+    }
+  }
+  return table;
+}
+
+void PairTable::drop_repeats() {
+  std::uint32_t kept = 0;
+  std::uint32_t i = 0;
+  for (std::size_t at = 1; at < offsets_.size(); ++at) {
+    targets_[kept++] = targets_[i++];
+    for (; i < offsets_[at]; ++i) {
+      if (targets_[i] != targets_[kept - 1]) targets_[kept++] = targets_[i];
+    }
+    offsets_[at] = kept;
+  }
+  targets_.resize(kept);
+}
+
+PairTable PairTable::from_pairs(Vertices sources, Vertices targets, Budget& budget) {
+  // Transposing visits the targets in order, which sorts each row.
+  PairTable table = grouped(targets, sources, budget).transposed(budget);
+  table.drop_repeats();
+  return table;
+}
+
+std::size_t PairTable::bytes() const {
+  return sizeof(PairTable) + sizeof(bits::Word) * present_.capacity() +
+         sizeof(std::uint32_t) * (ranks_.capacity() + sources_.capacity() + offsets_.capacity() + targets_.capacity());
+}
+
+bool PairTable::contains(VertexId source, VertexId target) const {
+  return std::ranges::binary_search(row(source), target);
+}
+
+PairTable::Builder::Builder(Charged<VertexId, false> allocator) : table_(allocator) { table_.offsets_.push_back(0); }
+
+void PairTable::Builder::reserve(std::size_t rows, std::size_t pairs) {
+  table_.sources_.reserve(rows);
+  table_.offsets_.reserve(rows + 1);
+  table_.targets_.reserve(pairs);
+}
+
+void PairTable::Builder::add_row(VertexId source, Vertices targets) {
+  if (targets.empty()) return;
+  require_room(table_.targets_.size() + targets.size());
+  if (table_.sources_.empty() || table_.sources_.back() != source) {
+    table_.sources_.push_back(source);
+    table_.offsets_.push_back(0);
+  }
+  table_.targets_.insert(table_.targets_.end(), targets.begin(), targets.end());
+  table_.offsets_.back() = static_cast<std::uint32_t>(table_.targets_.size());
+}
+
+PairTable PairTable::Builder::finish() && {
+  if (!table_.sources_.empty()) table_.present_.assign(raw(table_.sources_.back()) / 64 + 1, 0);
+  for (const VertexId source : table_.sources_) bits::set(table_.present_.data(), raw(source));
+  table_.rank_sources();
+  return std::move(table_);
+}
+
+}  // namespace waymark
