@@ -10,25 +10,31 @@ namespace waymark::detail {
 namespace {
 
 static_assert(static_cast<int>(IndexMode::never) == static_cast<int>(query::IndexUse::never));
-static_assert(static_cast<int>(Match::dual_simulation) == static_cast<int>(query::Matching::dual_simulation));
+static_assert(static_cast<int>(Match::dual_simulation) ==
+              static_cast<int>(query::Matching::dual_simulation));
 
 Budget::Limits limits_of(const QueryOptions& options) {
   if (options.timeout && !(options.timeout->count() >= 0)) {
-    throw Failure(Fault::invalid_argument, "the timeout must be a number of seconds, not below zero");
+    throw Failure(Fault::invalid_argument,
+                  "the timeout must be a number of seconds, not below zero");
   }
   return {options.timeout, options.memory_limit, options.cancel};
 }
 
 }  // namespace
 
-Answer::Answer(std::shared_ptr<const storage::View> view, std::string_view text, const QueryOptions& options)
+Answer::Answer(std::shared_ptr<const storage::View> view, std::string_view text,
+               const QueryOptions& options)
     : view_(std::move(view)),
-      context_(*view_, limits_of(options), static_cast<query::IndexUse>(options.index), options.threads),
+      context_(*view_, limits_of(options), static_cast<query::IndexUse>(options.index),
+               options.threads),
       with_paths_(options.paths),
       allowed_(options.limit.value_or(unlimited)) {
   if (!options.sort) context_.limit = options.limit;
-  prepared_ = query::prepare({text, options.from, options.to, options.lengths || options.paths, options.paths,
-                              static_cast<query::Matching>(options.match), options.params}, context_);
+  prepared_ =
+      query::prepare({text, options.from, options.to, options.lengths || options.paths,
+                      options.paths, static_cast<query::Matching>(options.match), options.params},
+                     context_);
   if (options.sort) sort_rows(prepared_, options.limit, with_paths_, context_);
   row_.answer_ = this;
 }
@@ -95,7 +101,8 @@ std::optional<std::uint64_t> Answer::length(std::size_t row) const {
 std::shared_ptr<const PathSource> Answer::path(std::size_t row) {
   if (!with_paths_) return nullptr;
   return guarded([&] {
-    return std::make_shared<const PathSource>(PathSource{shared_from_this(), prepared_.cursor->witness(row)});
+    return std::make_shared<const PathSource>(
+        PathSource{shared_from_this(), prepared_.cursor->witness(row)});
   });
 }
 

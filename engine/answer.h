@@ -19,7 +19,8 @@ namespace waymark::detail {
 // Owns the state of the database that the query reads, and applies the order and the limit.
 class Answer : public std::enable_shared_from_this<Answer> {
  public:
-  Answer(std::shared_ptr<const storage::View> view, std::string_view text, const QueryOptions& options);
+  Answer(std::shared_ptr<const storage::View> view, std::string_view text,
+         const QueryOptions& options);
 
   // The row that iterators lend. It is past its end until the first block is drawn.
   Row& row() { return row_; }

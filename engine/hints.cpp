@@ -21,18 +21,21 @@ char folded(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 
 // Keeps the nearest of the names that it is shown.
 class Nearest {
  public:
-  explicit Nearest(std::string_view wanted) : wanted_(wanted), distance_(std::min<std::size_t>(wanted.size() / 3, 3) + 1) {
+  explicit Nearest(std::string_view wanted)
+      : wanted_(wanted), distance_(std::min<std::size_t>(wanted.size() / 3, 3) + 1) {
     if (wanted.size() > 1) distance_ = std::max<std::size_t>(distance_, 2);
   }
 
   // Whether to go on.
   bool consider(std::string_view name) {
-    const std::size_t distance = abbreviates(name) ? std::min<std::size_t>(distance_, 1) : edits(name);
+    const std::size_t distance =
+        abbreviates(name) ? std::min<std::size_t>(distance_, 1) : edits(name);
     if (distance < distance_) {
       distance_ = distance;
       best_ = name;
     }
-    return ++compared_ < kMostNamesCompared && distance_ > 0 && wanted_.size() <= kLongestNameCompared;
+    return ++compared_ < kMostNamesCompared && distance_ > 0 &&
+           wanted_.size() <= kLongestNameCompared;
   }
 
   const std::optional<std::string>& best() const { return best_; }
@@ -47,7 +50,9 @@ class Nearest {
   // Insertions, deletions, changes and swaps of neighbours, ignoring case; at most distance_.
   std::size_t edits(std::string_view name) {
     const std::size_t size = wanted_.size();
-    if (size > kLongestNameCompared || std::max(size, name.size()) - std::min(size, name.size()) >= distance_) return distance_;
+    if (size > kLongestNameCompared ||
+        std::max(size, name.size()) - std::min(size, name.size()) >= distance_)
+      return distance_;
     for (auto& row : rows_) row.resize(size + 1);
     std::iota(rows_[0].begin(), rows_[0].end(), std::size_t{0});
     for (std::size_t i = 1; i <= name.size(); ++i) {
@@ -74,14 +79,16 @@ class Nearest {
 };
 
 template <class ShowAll>
-void add_hints(const std::string& kind, const std::vector<std::string>& unknown, const ShowAll& show_all, std::vector<std::string>& hints) {
+void add_hints(const std::string& kind, const std::vector<std::string>& unknown,
+               const ShowAll& show_all, std::vector<std::string>& hints) {
   std::set<std::string_view> seen;
   for (const std::string& name : unknown) {
     if (!seen.insert(name).second) continue;
     Nearest nearest(name);
     if (seen.size() <= kMostSuggestions) show_all(nearest);
     std::string hint = "the graph has no " + kind + " " + query::syntax::spell_label(name);
-    if (nearest.best()) hint += "; did you mean " + query::syntax::spell_label(*nearest.best()) + "?";
+    if (nearest.best())
+      hint += "; did you mean " + query::syntax::spell_label(*nearest.best()) + "?";
     hints.push_back(std::move(hint));
   }
 }
@@ -91,14 +98,21 @@ void add_hints(const std::string& kind, const std::vector<std::string>& unknown,
 std::vector<std::string> hints(const query::Context& context) {
   const storage::Graph& graph = context.graph;
   std::vector<std::string> hints;
-  add_hints("label", context.unknown_labels, [&](Nearest& nearest) {
-    graph.for_each_label([&](LabelId label, std::string_view name) {
-      return graph.stats({label}).edges == 0 || nearest.consider(name);
-    });
-  }, hints);
-  add_hints("vertex", context.unknown_vertices, [&](Nearest& nearest) {
-    graph.for_each_vertex([&](VertexId, std::string_view name) { return nearest.consider(name); });
-  }, hints);
+  add_hints(
+      "label", context.unknown_labels,
+      [&](Nearest& nearest) {
+        graph.for_each_label([&](LabelId label, std::string_view name) {
+          return graph.stats({label}).edges == 0 || nearest.consider(name);
+        });
+      },
+      hints);
+  add_hints(
+      "vertex", context.unknown_vertices,
+      [&](Nearest& nearest) {
+        graph.for_each_vertex(
+            [&](VertexId, std::string_view name) { return nearest.consider(name); });
+      },
+      hints);
   hints.insert(hints.end(), context.remarks.begin(), context.remarks.end());
   return hints;
 }

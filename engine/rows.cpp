@@ -19,7 +19,9 @@ class KeptRow {
 class PathWalk {
  public:
   explicit PathWalk(std::shared_ptr<const PathSource> source)
-      : source_(std::move(source)), hops_(source_->witness->walk()), pacer_(source_->answer->context().budget) {}
+      : source_(std::move(source)),
+        hops_(source_->witness->walk()),
+        pacer_(source_->answer->context().budget) {}
 
   // Null at the end.
   const Step* next() {
@@ -84,7 +86,9 @@ std::size_t Row::size() const { return kept_ ? kept_->names.size() : answer_->co
 
 const std::string& Row::operator[](std::size_t column) const {
   if (column >= size()) {
-    throw Error(ErrorCode::invalid_argument, "there is no column " + std::to_string(column) + " in a row of " + std::to_string(size()) + "; they count from 0");
+    throw Error(ErrorCode::invalid_argument, "there is no column " + std::to_string(column) +
+                                                 " in a row of " + std::to_string(size()) +
+                                                 "; they count from 0");
   }
   if (kept_) return kept_->names[column];
   require_row(index_, end_);
@@ -101,7 +105,8 @@ Path Row::path() const {
   if (!kept_) require_row(index_, end_);
   Path path;
   path.source_ = kept_ ? kept_->path : answer_->path(index_);
-  if (!path.source_) throw Error(ErrorCode::invalid_argument, "the row has no path; query with .paths");
+  if (!path.source_)
+    throw Error(ErrorCode::invalid_argument, "the row has no path; query with .paths");
   return path;
 }
 

@@ -26,22 +26,32 @@ void reorder(Values& values, const Vector<std::size_t>& order) {
 
 class SortedCursor final : public query::Cursor {
  public:
-  SortedCursor(query::Prepared& prepared, std::optional<std::uint64_t> limit, bool with_paths, query::Context& context)
-      : input_(std::move(prepared.cursor)), variables_(prepared.variables), limit_(limit), with_paths_(with_paths),
-        context_(context), pacer_(context.budget),
-        columns_(prepared.columns.size(), Buffer<VertexId>(context.budget)), lengths_(context.budget),
-        witnesses_(context.budget), starts_(columns_.size()) {}
+  SortedCursor(query::Prepared& prepared, std::optional<std::uint64_t> limit, bool with_paths,
+               query::Context& context)
+      : input_(std::move(prepared.cursor)),
+        variables_(prepared.variables),
+        limit_(limit),
+        with_paths_(with_paths),
+        context_(context),
+        pacer_(context.budget),
+        columns_(prepared.columns.size(), Buffer<VertexId>(context.budget)),
+        lengths_(context.budget),
+        witnesses_(context.budget),
+        starts_(columns_.size()) {}
 
   RowBlock next() override {
     if (!std::exchange(drawn_, true)) draw_all();
     first_ = std::exchange(end_, std::min(rows_, end_ + kBlockRows));
-    for (std::size_t column = 0; column < columns_.size(); ++column) starts_[column] = columns_[column].data() + first_;
+    for (std::size_t column = 0; column < columns_.size(); ++column)
+      starts_[column] = columns_[column].data() + first_;
     return {end_ - first_, starts_.data(), lengths_.empty() ? nullptr : lengths_.data() + first_};
   }
 
   std::uint64_t count() override { return input_->count(); }
 
-  std::shared_ptr<const query::Witness> witness(std::size_t row) override { return witnesses_[first_ + row]; }
+  std::shared_ptr<const query::Witness> witness(std::size_t row) override {
+    return witnesses_[first_ + row];
+  }
 
   query::PlanNode explain() override { return {"sort by name", std::nullopt, {input_->explain()}}; }
 
@@ -50,9 +60,11 @@ class SortedCursor final : public query::Cursor {
     for (RowBlock block = input_->next(); block.size > 0; block = input_->next()) {
       pacer_.tick(block.size);
       for (std::size_t column = 0; column < columns_.size(); ++column) {
-        columns_[column].insert(columns_[column].end(), block.columns[column], block.columns[column] + block.size);
+        columns_[column].insert(columns_[column].end(), block.columns[column],
+                                block.columns[column] + block.size);
       }
-      if (block.lengths != nullptr) lengths_.insert(lengths_.end(), block.lengths, block.lengths + block.size);
+      if (block.lengths != nullptr)
+        lengths_.insert(lengths_.end(), block.lengths, block.lengths + block.size);
       if (with_paths_) keep_witnesses(block.size);
       rows_ += block.size;
       if (limit_ && rows_ >= kLeastRowsToSort && rows_ / 2 > *limit_) sort();
@@ -94,7 +106,8 @@ class SortedCursor final : public query::Cursor {
   // Gives each value of a column its place among them, and returns how many there are.
   std::size_t rank_names(std::size_t column, Buffer<std::uint32_t>& ranks) {
     const bool variables = column == 0 && !variables_.empty();
-    const auto bound = variables ? static_cast<std::uint32_t>(variables_.size()) : context_.graph.vertex_bound();
+    const auto bound =
+        variables ? static_cast<std::uint32_t>(variables_.size()) : context_.graph.vertex_bound();
     query::VertexSet values(bound, context_.budget);
     for (const VertexId value : columns_[column]) values.insert(value);
     values.sort();
@@ -147,7 +160,8 @@ class SortedCursor final : public query::Cursor {
 
 }  // namespace
 
-void sort_rows(query::Prepared& prepared, std::optional<std::uint64_t> limit, bool with_paths, query::Context& context) {
+void sort_rows(query::Prepared& prepared, std::optional<std::uint64_t> limit, bool with_paths,
+               query::Context& context) {
   prepared.cursor = std::make_unique<SortedCursor>(prepared, limit, with_paths, context);
 }
 

@@ -6,7 +6,8 @@
 
 namespace waymark::query {
 
-Context::Context(const storage::View& view, Budget::Limits limits, IndexUse use, unsigned thread_limit)
+Context::Context(const storage::View& view, Budget::Limits limits, IndexUse use,
+                 unsigned thread_limit)
     : budget(std::move(limits)),
       graph(view),
       index_use(use),

@@ -18,15 +18,19 @@ Path make(Form form) {
     node->depth = std::max(node->depth, part->depth + 1);
   }
   if (size > kMaxPathSize || node->depth > kMaxPathDepth) {
-    throw Failure(Fault::invalid_query, "with its definitions written out, the query has more than " +
-                      std::to_string(kMaxPathSize) + " parts or " + std::to_string(kMaxPathDepth) + " levels; split it up");
+    throw Failure(Fault::invalid_query,
+                  "with its definitions written out, the query has more than " +
+                      std::to_string(kMaxPathSize) + " parts or " + std::to_string(kMaxPathDepth) +
+                      " levels; split it up");
   }
   node->size = static_cast<std::uint32_t>(size);
   return node;
 }
 
 template <class Form>
-bool is(const Path& path) { return as<Form>(path) != nullptr; }
+bool is(const Path& path) {
+  return as<Form>(path) != nullptr;
+}
 
 template <class Form>
 void flatten(std::vector<Path>& parts) {
@@ -46,7 +50,8 @@ void flatten(std::vector<Path>& parts) {
 void drop_repeats(std::vector<Path>& parts) {
   if (parts.size() > 64) return;
   for (auto part = parts.begin(); part != parts.end();) {
-    const bool seen = std::any_of(parts.begin(), part, [&](const Path& earlier) { return same(earlier, *part); });
+    const bool seen =
+        std::any_of(parts.begin(), part, [&](const Path& earlier) { return same(earlier, *part); });
     part = seen ? parts.erase(part) : part + 1;
   }
 }
@@ -65,14 +70,17 @@ int binding(const Path& path) {
   if (is<Choice>(path)) return 0;
   if (is<Meet>(path)) return 1;
   if (is<Concat>(path)) return 2;
-  const bool inverted = (is<Arc>(path) && as<Arc>(path)->inverse) || (is<Derived>(path) && as<Derived>(path)->inverse);
+  const bool inverted = (is<Arc>(path) && as<Arc>(path)->inverse) ||
+                        (is<Derived>(path) && as<Derived>(path)->inverse);
   return inverted || is<Repeat>(path) ? 3 : 4;
 }
 
 std::string describe_count(const Repeat& form) {
-  if (!form.max) return form.min == 0 ? "*" : form.min == 1 ? "+" : "{" + std::to_string(form.min) + ",}";
+  if (!form.max)
+    return form.min == 0 ? "*" : form.min == 1 ? "+" : "{" + std::to_string(form.min) + ",}";
   if (form.min == 0 && *form.max == 1) return "?";
-  return "{" + std::to_string(form.min) + (form.min == *form.max ? "" : "," + std::to_string(*form.max)) + "}";
+  return "{" + std::to_string(form.min) +
+         (form.min == *form.max ? "" : "," + std::to_string(*form.max)) + "}";
 }
 
 constexpr std::size_t kLongestDescription = 400;
@@ -119,14 +127,17 @@ Path with_parts(const Path& path, std::vector<Path> parts) {
   if (is<Concat>(path)) return concat(std::move(parts));
   if (is<Meet>(path)) return meet(std::move(parts));
   if (is<Choice>(path)) return choice(std::move(parts));
-  if (const auto* form = as<Repeat>(path)) return repeat(std::move(parts.front()), form->min, form->max);
+  if (const auto* form = as<Repeat>(path))
+    return repeat(std::move(parts.front()), form->min, form->max);
   return path;
 }
 
 Path nothing() { return make(Nothing{}); }
 Path identity() { return make(Identity{}); }
 Path follow(Arc arc) { return make(arc); }
-Path derived(std::shared_ptr<DerivedRelation> relation) { return make(Derived{std::move(relation), false}); }
+Path derived(std::shared_ptr<DerivedRelation> relation) {
+  return make(Derived{std::move(relation), false});
+}
 
 Path concat(std::vector<Path> parts) {
   if (std::ranges::any_of(parts, is<Nothing>)) return nothing();
@@ -155,7 +166,8 @@ Path repeat(Path body, std::uint32_t min, std::optional<std::uint32_t> max) {
   if (is<Nothing>(body)) return min == 0 ? identity() : body;
   if (min == 1 && max == 1U) return body;
   const Repeat* inner = as<Repeat>(body);
-  if (inner != nullptr && is_star_plus_or_option(min, max) && is_star_plus_or_option(inner->min, inner->max)) {
+  if (inner != nullptr && is_star_plus_or_option(min, max) &&
+      is_star_plus_or_option(inner->min, inner->max)) {
     return repeat(inner->body, min * inner->min, inner->max ? max : std::nullopt);
   }
   return make(Repeat{std::move(body), min, max});

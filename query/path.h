@@ -27,7 +27,9 @@ class DerivedRelation {
   virtual std::shared_ptr<const PairTable> pairs(const VertexSet* sources, const VertexSet* targets,
                                                  Context& context) = 0;
   // Streams its pairs, or those of its inverse; null if it has no better way than pairs().
-  virtual std::unique_ptr<Cursor> open(Ends /*ends*/, bool /*inverse*/, Context& /*context*/) { return nullptr; }
+  virtual std::unique_ptr<Cursor> open(Ends /*ends*/, bool /*inverse*/, Context& /*context*/) {
+    return nullptr;
+  }
   virtual PlanNode explain(Context& context) = 0;
 };
 

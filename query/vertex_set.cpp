@@ -5,10 +5,13 @@
 
 namespace waymark::query {
 
-VertexSet::VertexSet(std::uint32_t bound, Budget& budget) : words_(bits::words_for(bound), 0, budget), slots_(budget) {}
+VertexSet::VertexSet(std::uint32_t bound, Budget& budget)
+    : words_(bits::words_for(bound), 0, budget), slots_(budget) {}
 
 VertexSet::VertexSet(Buffer<bits::Word> words)
-    : words_(std::move(words)), slots_(words_.get_allocator()), size_(bits::count(words_.data(), words_.size())) {
+    : words_(std::move(words)),
+      slots_(words_.get_allocator()),
+      size_(bits::count(words_.data(), words_.size())) {
   list_words();
 }
 

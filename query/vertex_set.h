@@ -19,7 +19,9 @@ class VertexSet {
   VertexSet(std::uint32_t bound, Budget& budget);
   // The set bits of `words`, which has one word for every 64 IDs of the graph.
   explicit VertexSet(Buffer<bits::Word> words);
-  static VertexSet all(const storage::Graph& graph, Budget& budget) { return VertexSet(graph.vertex_bits(budget)); }
+  static VertexSet all(const storage::Graph& graph, Budget& budget) {
+    return VertexSet(graph.vertex_bits(budget));
+  }
 
   std::size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
@@ -32,7 +34,8 @@ class VertexSet {
   // Whether the vertex was new.
   bool insert(VertexId vertex) {
     if (contains(vertex)) return false;
-    if (size_ == slots_.size()) [[unlikely]] grow(1);
+    if (size_ == slots_.size()) [[unlikely]]
+      grow(1);
     slots_[size_++] = vertex;
     bits::set(words_.data(), raw(vertex));
     return true;
@@ -41,7 +44,8 @@ class VertexSet {
   // The inner loop of most evaluators. Whether a vertex is new cannot be predicted, so it is
   // written in any case, and counted only if it is.
   void insert(Vertices vertices) {
-    if (size_ + vertices.size() > slots_.size()) [[unlikely]] grow(vertices.size());
+    if (size_ + vertices.size() > slots_.size()) [[unlikely]]
+      grow(vertices.size());
     bits::Word* const words = words_.data();
     VertexId* next = slots_.data() + size_;
     for (const VertexId vertex : vertices) {

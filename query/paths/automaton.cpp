@@ -18,14 +18,17 @@ constexpr std::uint32_t kFinal = 1;
 // Removing empty moves and merging states are quadratic, and larger automata go without.
 constexpr std::size_t kMostStatesToTidy = 256;
 
-std::uint64_t copies(const Repeat& repetition) { return repetition.max.value_or(std::max(repetition.min, 1U)); }
+std::uint64_t copies(const Repeat& repetition) {
+  return repetition.max.value_or(std::max(repetition.min, 1U));
+}
 
 // Counts nodes with the copies of repetitions, and gives up once past `limit`.
 std::uint64_t unrolled_size(std::span<const Path> parts, std::uint64_t limit) {
   std::uint64_t size = 0;
   for (const Path& part : parts) {
     const Repeat* repetition = as<Repeat>(part);
-    size += 1 + (repetition != nullptr ? copies(*repetition) : 1) * unrolled_size(parts_of(part), limit);
+    size += 1 + (repetition != nullptr ? copies(*repetition) : 1) *
+                    unrolled_size(parts_of(part), limit);
     if (size > limit) return limit + 1;
   }
   return size;
@@ -35,24 +38,23 @@ std::uint64_t unrolled_size(std::span<const Path> parts, std::uint64_t limit) {
 // state or leaves its last, which is what lets parts share them.
 class Construction {
  public:
-  Construction(std::uint32_t unroll_limit, const std::function<bool(const Path&)>& keep_whole)
-      : unroll_limit_(unroll_limit), keep_whole_(keep_whole) {}
+  Construction(std::uint32_t unroll_limit, const Splitter& split)
+      : unroll_limit_(unroll_limit), split_(split) {}
 
   void connect(const Path& path, std::uint32_t from, std::uint32_t to) {
     const Repeat* repetition = as<Repeat>(path);
     if (as<Nothing>(path) != nullptr) return;
     if (as<Identity>(path) != nullptr) return move(from, kEmptyWord, to);
-    if (keep_whole_ && keep_whole_(path)) return move(from, atom(path), to);
-    if (repetition != nullptr && unrolls(*repetition, unroll_limit_)) return connect(*repetition, from, to);
-    if (const Choice* alternatives = as<Choice>(path)) {
-      for (const Path& part : alternatives->parts) connect(part, from, to);
-    } else if (const Concat* sequence = as<Concat>(path)) {
-      for (const Path& part : sequence->parts) {
-        const std::uint32_t next = &part == &sequence->parts.back() ? to : add_state();
-        connect(part, std::exchange(from, next), next);
-      }
-    } else {
-      move(from, atom(path), to);
+    if (repetition != nullptr && unrolls(*repetition, unroll_limit_))
+      return connect(*repetition, from, to);
+    const bool sequence = as<Concat>(path) != nullptr;
+    const std::span<const Path> parts =
+        sequence || as<Choice>(path) != nullptr ? split_(path) : std::span<const Path>();
+    if (parts.empty()) return move(from, atom(path), to);
+    for (const Path& part : parts) {
+      const std::uint32_t next = sequence && &part != &parts.back() ? add_state() : to;
+      connect(part, from, next);
+      if (sequence) from = next;
     }
   }
 
@@ -82,19 +84,22 @@ class Construction {
     return static_cast<std::uint32_t>(states.size() - 1);
   }
 
-  void move(std::uint32_t from, std::uint32_t atom, std::uint32_t to) { states[from].push_back({atom, to, to == kFinal}); }
+  void move(std::uint32_t from, std::uint32_t atom, std::uint32_t to) {
+    states[from].push_back({atom, to, to == kFinal});
+  }
 
   std::uint32_t atom(const Path& path) {
     const auto fresh = static_cast<std::uint32_t>(atoms.size());
     const Arc* arc = as<Arc>(path);
-    const std::uint32_t number = arc != nullptr ? arcs_.try_emplace(*arc, fresh).first->second
-                                                : others_.try_emplace(path.get(), fresh).first->second;
+    const std::uint32_t number = arc != nullptr
+                                     ? arcs_.try_emplace(*arc, fresh).first->second
+                                     : others_.try_emplace(path.get(), fresh).first->second;
     if (number == fresh) atoms.push_back(path);
     return number;
   }
 
   std::uint32_t unroll_limit_;
-  const std::function<bool(const Path&)>& keep_whole_;
+  const Splitter& split_;
   std::map<Arc, std::uint32_t> arcs_;
   std::map<const PathNode*, std::uint32_t> others_;
 };
@@ -164,7 +169,8 @@ void pack(const States& states, Automaton& automaton) {
         number[move.next] = static_cast<std::uint32_t>(order.size());
         order.push_back(move.next);
       }
-      automaton.transitions.push_back({move.atom, goes_on ? number[move.next] : kNoState, move.accepts});
+      automaton.transitions.push_back(
+          {move.atom, goes_on ? number[move.next] : kNoState, move.accepts});
     }
     automaton.first.push_back(static_cast<std::uint32_t>(automaton.transitions.size()));
   }
@@ -173,15 +179,17 @@ void pack(const States& states, Automaton& automaton) {
 }  // namespace
 
 bool Automaton::restarts() const {
-  return std::ranges::any_of(transitions, [](const Transition& move) { return move.next == kStart; });
+  return std::ranges::any_of(transitions,
+                             [](const Transition& move) { return move.next == kStart; });
 }
 
 bool unrolls(const Repeat& repetition, std::uint32_t limit) {
-  return copies(repetition) == 1 || copies(repetition) * unrolled_size({&repetition.body, 1}, limit) <= limit;
+  return copies(repetition) == 1 ||
+         copies(repetition) * unrolled_size({&repetition.body, 1}, limit) <= limit;
 }
 
-Automaton make_automaton(const Path& path, std::uint32_t unroll_limit, const std::function<bool(const Path&)>& keep_whole) {
-  Construction construction(unroll_limit, keep_whole);
+Automaton make_automaton(const Path& path, std::uint32_t unroll_limit, const Splitter& split) {
+  Construction construction(unroll_limit, split);
   construction.connect(path, kStart, kFinal);
   States& states = construction.states;
   Automaton automaton{std::move(construction.atoms), {}};

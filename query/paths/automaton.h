@@ -45,10 +45,13 @@ struct Automaton {
 // need no copies.
 bool unrolls(const Repeat& repetition, std::uint32_t limit);
 
-// A repetition that does not unroll within `unroll_limit` becomes an atom, and so does any part for
-// which `keep_whole` holds. Words keep their atoms, so shortest matches keep their lengths.
+// Gives the parts that a concatenation or a choice is taken apart into, or none to keep it whole.
+using Splitter = std::function<std::span<const Path>(const Path&)>;
+
+// A repetition that does not unroll within `unroll_limit` becomes an atom. Words keep their atoms,
+// so shortest matches keep their lengths.
 Automaton make_automaton(const Path& path, std::uint32_t unroll_limit,
-                         const std::function<bool(const Path&)>& keep_whole = {});
+                         const Splitter& split = parts_of);
 
 // Reads each of `atoms` once, in order.
 Automaton chain_automaton(std::vector<Path> atoms);

@@ -11,13 +11,18 @@ namespace {
 
 void require_room(std::size_t pairs) {
   if (pairs <= std::numeric_limits<std::uint32_t>::max()) return;
-  throw Failure(Fault::limit, "one relation would hold more than 4,294,967,295 pairs; narrow the query");
+  throw Failure(Fault::limit,
+                "one relation would hold more than 4,294,967,295 pairs; narrow the query");
 }
 
 }  // namespace
 
 PairTable::PairTable(Charged<VertexId, false> allocator)
-    : present_(allocator), ranks_(allocator), sources_(allocator), offsets_(allocator), targets_(allocator) {}
+    : present_(allocator),
+      ranks_(allocator),
+      sources_(allocator),
+      offsets_(allocator),
+      targets_(allocator) {}
 
 void PairTable::rank_sources() {
   ranks_.resize(present_.size());
@@ -54,7 +59,8 @@ Buffer<std::uint32_t> PairTable::lay_out(Vertices sources) {
 PairTable PairTable::grouped(Vertices sources, Vertices targets, Budget& budget) {
   PairTable table(budget);
   const Buffer<std::uint32_t> rows = table.lay_out(sources);
-  for (std::size_t i = 0; i < rows.size(); ++i) table.targets_[table.offsets_[rows[i]]++] = targets[i];
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    table.targets_[table.offsets_[rows[i]]++] = targets[i];
   return table;
 }
 
@@ -92,14 +98,17 @@ PairTable PairTable::from_pairs(Vertices sources, Vertices targets, Budget& budg
 
 std::size_t PairTable::bytes() const {
   return sizeof(PairTable) + sizeof(bits::Word) * present_.capacity() +
-         sizeof(std::uint32_t) * (ranks_.capacity() + sources_.capacity() + offsets_.capacity() + targets_.capacity());
+         sizeof(std::uint32_t) *
+             (ranks_.capacity() + sources_.capacity() + offsets_.capacity() + targets_.capacity());
 }
 
 bool PairTable::contains(VertexId source, VertexId target) const {
   return std::ranges::binary_search(row(source), target);
 }
 
-PairTable::Builder::Builder(Charged<VertexId, false> allocator) : table_(allocator) { table_.offsets_.push_back(0); }
+PairTable::Builder::Builder(Charged<VertexId, false> allocator) : table_(allocator) {
+  table_.offsets_.push_back(0);
+}
 
 void PairTable::Builder::reserve(std::size_t rows, std::size_t pairs) {
   table_.sources_.reserve(rows);

@@ -41,7 +41,8 @@ WAYMARK_LOOP std::size_t count_loop(const Word* words, std::size_t size) {
   return total;
 }
 
-WAYMARK_LOOP std::size_t expand_loop(const Word* words, std::size_t size, std::uint32_t base, void* out) {
+WAYMARK_LOOP std::size_t expand_loop(const Word* words, std::size_t size, std::uint32_t base,
+                                     void* out) {
   std::size_t written = 0;
   for (std::size_t i = 0; i < size; ++i, base += 64) {
     for (Word word = words[i]; word != 0; word &= word - 1) {
@@ -52,36 +53,48 @@ WAYMARK_LOOP std::size_t expand_loop(const Word* words, std::size_t size, std::u
   return written;
 }
 
-constexpr Kernels kPortable{"portable", unite_loop, intersect_loop, overlap_loop, count_loop, expand_loop};
+constexpr Kernels kPortable{"portable",   unite_loop, intersect_loop,
+                            overlap_loop, count_loop, expand_loop};
 
 #if defined(__x86_64__)
 
 #define WAYMARK_AVX2 [[gnu::target("avx2,bmi,bmi2")]]
-#define WAYMARK_AVX512 [[gnu::target("avx512f,avx512bw,avx512vl,avx512vbmi2,avx512vpopcntdq,bmi,bmi2")]]
+#define WAYMARK_AVX512 \
+  [[gnu::target("avx512f,avx512bw,avx512vl,avx512vbmi2,avx512vpopcntdq,bmi,bmi2")]]
 
 template <auto kLoop, class... Arguments>
-WAYMARK_AVX2 auto with_avx2(Arguments... arguments) { return kLoop(arguments...); }
+WAYMARK_AVX2 auto with_avx2(Arguments... arguments) {
+  return kLoop(arguments...);
+}
 
 template <auto kLoop, class... Arguments>
-WAYMARK_AVX512 auto with_avx512(Arguments... arguments) { return kLoop(arguments...); }
+WAYMARK_AVX512 auto with_avx512(Arguments... arguments) {
+  return kLoop(arguments...);
+}
 
 // Compresses the bytes 0 to 63 by each word, and widens them sixteen at a time. The masked forms
 // are used throughout because the plain ones trip GCC 12's warning on uninitialised values.
-WAYMARK_AVX512 std::size_t expand_avx512(const Word* words, std::size_t size, std::uint32_t base, void* out) {
+WAYMARK_AVX512 std::size_t expand_avx512(const Word* words, std::size_t size, std::uint32_t base,
+                                         void* out) {
   constexpr __mmask16 kAll = 0xffff;
-  const __m512i positions = _mm512_set_epi64(0x3f3e3d3c3b3a3938, 0x3736353433323130, 0x2f2e2d2c2b2a2928, 0x2726252423222120,
+  const __m512i positions = _mm512_set_epi64(
+      0x3f3e3d3c3b3a3938, 0x3736353433323130, 0x2f2e2d2c2b2a2928, 0x2726252423222120,
       0x1f1e1d1c1b1a1918, 0x1716151413121110, 0x0f0e0d0c0b0a0908, 0x0706050403020100);
   auto* next = static_cast<std::uint32_t*>(out);
   for (std::size_t group = 0; group < size; group += 8) {
-    const auto inside = static_cast<__mmask8>(size - group >= 8 ? 0xff : (1U << (size - group)) - 1);
+    const auto inside =
+        static_cast<__mmask8>(size - group >= 8 ? 0xff : (1U << (size - group)) - 1);
     const __m512i eight = _mm512_maskz_loadu_epi64(inside, words + group);
     for (unsigned used = _mm512_test_epi64_mask(eight, eight); used != 0; used &= used - 1) {
       const std::size_t i = group + static_cast<std::size_t>(std::countr_zero(used));
       const __m512i packed = _mm512_maskz_compress_epi8(words[i], positions);
       const __m512i offset = _mm512_set1_epi32(static_cast<int>(base + 64 * i));
       const int found = std::popcount(words[i]);
-#define WAYMARK_STORE(quarter) \
-      _mm512_storeu_si512(next + 16 * (quarter), _mm512_add_epi32(offset, _mm512_maskz_cvtepu8_epi32(kAll, _mm512_maskz_extracti32x4_epi32(0xf, packed, quarter))))
+#define WAYMARK_STORE(quarter)                             \
+  _mm512_storeu_si512(                                     \
+      next + 16 * (quarter),                               \
+      _mm512_add_epi32(offset, _mm512_maskz_cvtepu8_epi32( \
+                                   kAll, _mm512_maskz_extracti32x4_epi32(0xf, packed, quarter))))
       WAYMARK_STORE(0);
       if (found > 16) {
         WAYMARK_STORE(1);
@@ -94,8 +107,18 @@ WAYMARK_AVX512 std::size_t expand_avx512(const Word* words, std::size_t size, st
   return static_cast<std::size_t>(next - static_cast<std::uint32_t*>(out));
 }
 
-constexpr Kernels kAvx2{"AVX2", with_avx2<unite_loop>, with_avx2<intersect_loop>, with_avx2<overlap_loop>, with_avx2<count_loop>, with_avx2<expand_loop>};
-constexpr Kernels kAvx512{"AVX-512", with_avx512<unite_loop>, with_avx512<intersect_loop>, with_avx512<overlap_loop>, with_avx512<count_loop>, expand_avx512};
+constexpr Kernels kAvx2{"AVX2",
+                        with_avx2<unite_loop>,
+                        with_avx2<intersect_loop>,
+                        with_avx2<overlap_loop>,
+                        with_avx2<count_loop>,
+                        with_avx2<expand_loop>};
+constexpr Kernels kAvx512{"AVX-512",
+                          with_avx512<unite_loop>,
+                          with_avx512<intersect_loop>,
+                          with_avx512<overlap_loop>,
+                          with_avx512<count_loop>,
+                          expand_avx512};
 
 #endif
 
@@ -111,7 +134,8 @@ std::vector<Kernels> supported_kernels() {
 #if defined(__x86_64__)
   __builtin_cpu_init();
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) kernels.push_back(kAvx2);
-  if (__builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("avx512vpopcntdq") && __builtin_cpu_supports("avx512vl")) {
+  if (__builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("avx512vpopcntdq") &&
+      __builtin_cpu_supports("avx512vl")) {
     kernels.push_back(kAvx512);
   }
 #endif
@@ -119,8 +143,12 @@ std::vector<Kernels> supported_kernels() {
 }
 
 void unite(Word* into, const Word* other, std::size_t words) { widest().unite(into, other, words); }
-void intersect(Word* into, const Word* other, std::size_t words) { widest().intersect(into, other, words); }
-bool overlap(const Word* a, const Word* b, std::size_t words) { return widest().overlap(a, b, words); }
+void intersect(Word* into, const Word* other, std::size_t words) {
+  widest().intersect(into, other, words);
+}
+bool overlap(const Word* a, const Word* b, std::size_t words) {
+  return widest().overlap(a, b, words);
+}
 std::size_t count(const Word* words, std::size_t size) { return widest().count(words, size); }
 std::size_t expand(const Word* words, std::size_t size, std::uint32_t base, void* out) {
   return widest().expand(words, size, base, out);
