@@ -77,15 +77,15 @@ class Translator {
   Cpq::NodeId add_repeat(const Expr& expr, bool inverse) {
     if (expr.max != expr.min) refuse(expr.position, "a repetition of varying length");
     if (expr.min == 0) return query_.add_identity();
+    const std::size_t before = query_.nodes().size();
     Cpq::NodeId whole = add(expr.parts.front(), inverse);
-    for (std::uint32_t copies = 1; copies < expr.min; ++copies) {
-      if (query_.nodes().size() > kMaxNodes) {
-        query::syntax::refuse(text_, expr.position,
-                              "written out, this has more than " + std::to_string(kMaxNodes) +
-                                  " labels and operators; repeat it less often");
-      }
-      whole = query_.add_join(whole, add(expr.parts.front(), inverse));
+    if (before + (query_.nodes().size() - before + 1) * expr.min > kMaxNodes) {
+      query::syntax::refuse(text_, expr.position,
+                            "written out, this has more than " + std::to_string(kMaxNodes) +
+                                " labels and operators; repeat it less often");
     }
+    for (std::uint32_t copies = 1; copies < expr.min; ++copies)
+      whole = query_.add_join(whole, add(expr.parts.front(), inverse));
     return whole;
   }
 

@@ -93,10 +93,10 @@ Graph double_cycle(std::uint32_t a_edges, std::uint32_t b_edges) {
 
 Graph brooms(std::uint32_t n) {
   Graph graph = with_labels(3);
-  graph.edges = {{0, kA, 1}, {1, kB, 2}, {2, kC, 3}};
-  const std::uint32_t first_handle = 4;
+  const std::uint32_t first_handle = 2;
   const std::uint32_t second_handle = first_handle + n + 1;
   const std::uint32_t bristles = second_handle + n + 1;
+  graph.edges = {{0, kA, second_handle}, {first_handle + n, kC, 1}};
   add_path(graph, kB, first_handle, n);
   add_path(graph, kB, second_handle, n);
   for (std::uint32_t i = 0; i < n; ++i) {

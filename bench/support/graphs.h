@@ -43,9 +43,9 @@ Graph cycle(std::uint32_t edges);
 // A cycle of `a` edges and a cycle of `b` edges that share vertex 0.
 Graph double_cycle(std::uint32_t a_edges, std::uint32_t b_edges);
 
-// Two brooms with n bristles and a handle of n `b` edges. In one the bristles are `a` edges into
-// the handle, and in the other `c` edges out of it. So `a/b+` and `b+/c` have n * n pairs each,
-// while `a/b+/c` has one, on a path of three edges that lies apart.
+// Two brooms, each with n bristles and a handle of n `b` edges. Each is entered by `a` and left by
+// `c`; the bristles are the `a` edges of one and the `c` edges of the other. So `a/b+` and `b+/c`
+// have over n * n pairs each, while `a/b+/c` has 2 * n.
 Graph brooms(std::uint32_t n);
 
 // Source, label and target, under a header.
