@@ -1,0 +1,24 @@
+// The name of an RDF term is the term in canonical N-Triples, so equal terms have equal names.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace waymark::formats {
+
+enum class TermKind { iri, blank_node, literal, other };
+
+// What a name is, if written into an N-Triples file as it stands.
+TermKind term_kind(std::string_view name);
+
+// At most one of `language` and `datatype`, the name of an IRI, is given.
+void append_literal(std::string& name, std::string_view text, std::string_view language,
+                    std::string_view datatype);
+
+// Writes an IRI, or a literal's datatype, as `prefix:rest` if a query could use that.
+std::string abbreviated(std::string_view name,
+                        const std::vector<std::pair<std::string, std::string>>& prefixes);
+
+}  // namespace waymark::formats

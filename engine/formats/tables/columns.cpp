@@ -1,0 +1,186 @@
+#include "engine/formats/tables/columns.h"
+
+#include <algorithm>
+#include <array>
+#include <string_view>
+#include <unordered_set>
+#include <vector>
+
+#include "engine/formats/text/source.h"
+#include "engine/formats/text/strings.h"
+
+namespace waymark::formats {
+namespace {
+
+enum class Role { source, label, target };
+
+// Of two columns that could have a role, the one with the lower rank has it.
+struct Claim {
+  Role role;
+  int rank;
+};
+
+struct UsualNames {
+  Claim claim;
+  std::string_view names;
+};
+
+constexpr std::array<UsualNames, 7> kUsualNames{{
+    {{Role::source, 1}, " source "},
+    {{Role::source, 2}, " from subject src start head node1 startid "},
+    {{Role::target, 1}, " target "},
+    {{Role::target, 2}, " to object dst dest destination tgt end tail node2 endid "},
+    {{Role::label, 1}, " label edgelabel "},
+    {{Role::label, 2},
+     " relation predicate relationship rel interaction edgetype relationtype relationshiptype "},
+    {{Role::label, 3}, " type edge property "},
+}};
+
+// "Source Node", "source_id" and "SOURCE" all give "source".
+std::string stem(std::string_view name) {
+  std::string letters = lower_case(name);
+  std::erase_if(letters, [](char c) { return c == ' ' || c == '_' || c == '-' || c == '~'; });
+  for (const std::string_view suffix : {"id", "name", "node", "vertex"})
+    if (letters.size() > suffix.size() && letters.ends_with(suffix))
+      letters.resize(letters.size() - suffix.size());
+  return letters;
+}
+
+// Neo4j marks a column's role after a colon, as in `person:START_ID(People)`.
+std::optional<Claim> neo4j_claim(std::string_view name) {
+  name = name.substr(0, name.find('('));
+  const std::size_t colon = name.rfind(':');
+  if (colon == name.npos) return std::nullopt;
+  const std::string mark = lower_case(name.substr(colon + 1));
+  if (mark == "start_id") return Claim{Role::source, 0};
+  if (mark == "end_id") return Claim{Role::target, 0};
+  if (mark == "type" && colon == 0) return Claim{Role::label, 0};
+  return std::nullopt;
+}
+
+std::optional<Claim> claim_of(std::string_view name) {
+  constexpr std::size_t kLongestName = 200;
+  if (name.empty() || name.size() > kLongestName) return std::nullopt;
+  if (const auto claim = neo4j_claim(name)) return claim;
+  const std::string word = stem(name);
+  const int demotion = word == lower_case(name) ? 0 : 1;
+  for (const auto& [claim, names] : kUsualNames)
+    if (names.find(" " + word + " ") != names.npos)
+      return Claim{claim.role, 2 * claim.rank + demotion};
+  return std::nullopt;
+}
+
+// The columns that could have a role, each after its rank, best first.
+std::vector<std::pair<int, std::size_t>> candidates(Names names, Role role) {
+  std::vector<std::pair<int, std::size_t>> found;
+  for (std::size_t column = 0; column < names.size(); ++column)
+    if (const auto claim = claim_of(names[column]); claim && claim->role == role)
+      found.emplace_back(claim->rank, column);
+  std::ranges::sort(found);
+  return found;
+}
+
+std::size_t best(const std::vector<std::pair<int, std::size_t>>& found, Names names,
+                 std::string_view role) {
+  if (found.size() > 1 && found[0].first == found[1].first)
+    throw Malformed("both " + excerpt(names[found[0].second]) + " and " +
+                    excerpt(names[found[1].second]) + " could be the " + std::string(role) +
+                    " column; say which with --columns");
+  return found[0].second;
+}
+
+std::string_view field(const SampleRow& row, std::size_t column) {
+  return column < row.fields.size() ? std::string_view(row.fields[column]) : std::string_view();
+}
+
+// Gephi's column Type says whether an edge is directed.
+bool holds_directions(std::span<const SampleRow> data, std::size_t column) {
+  return !data.empty() && std::ranges::all_of(data, [&](const SampleRow& row) {
+    const std::string_view value = field(row, column);
+    return value == "Directed" || value == "Undirected" || value == "Mixed";
+  });
+}
+
+bool is_empty(std::span<const SampleRow> data, std::size_t column) {
+  return std::ranges::all_of(data,
+                             [&](const SampleRow& row) { return field(row, column).empty(); });
+}
+
+struct ColumnEvidence {
+  std::unordered_set<std::string_view> values;
+  bool numeric = true;
+  bool meets_sources = false;  // some value is the source of an edge, other than as a loop
+};
+
+std::array<ColumnEvidence, 3> gather(std::span<const SampleRow> data) {
+  std::array<ColumnEvidence, 3> columns;
+  for (std::size_t column = 0; column < columns.size(); ++column) {
+    ColumnEvidence& evidence = columns[column];
+    for (const SampleRow& row : data) {
+      if (row.filled < columns.size()) continue;
+      const std::string_view value = row.fields[column];
+      evidence.values.insert(value);
+      evidence.numeric = evidence.numeric && is_number(value);
+      evidence.meets_sources |= value != row.fields[0] && columns[0].values.contains(value);
+    }
+  }
+  return columns;
+}
+
+}  // namespace
+
+bool is_header(Names names) {
+  return !candidates(names, Role::source).empty() && !candidates(names, Role::target).empty();
+}
+
+bool is_column_name(const std::string& name) { return claim_of(name).has_value(); }
+
+Columns columns_of_header(Names names, std::span<const SampleRow> data) {
+  Columns columns{.source = best(candidates(names, Role::source), names, "source"),
+                  .target = best(candidates(names, Role::target), names, "target")};
+  auto labels = candidates(names, Role::label);
+  std::erase_if(labels, [&](const auto& candidate) {
+    return stem(names[candidate.second]) == "type" && holds_directions(data, candidate.second);
+  });
+  if (labels.size() > 1 && is_empty(data, labels[0].second) && !is_empty(data, labels[1].second))
+    labels.erase(labels.begin());
+  if (!labels.empty()) columns.label = best(labels, names, "label");
+  return columns;
+}
+
+std::optional<Columns> columns_named(Names wanted, Names header) {
+  std::vector<std::size_t> found;
+  for (const std::string& name : wanted) {
+    auto at = std::ranges::find(header, name);
+    if (at == header.end()) at = std::ranges::find(header, lower_case(name), lower_case);
+    if (at == header.end()) return std::nullopt;
+    found.push_back(static_cast<std::size_t>(at - header.begin()));
+  }
+  if (found.size() == 2) return Columns{.source = found[0], .target = found[1]};
+  if (found.size() == 3) return Columns{.source = found[0], .label = found[1], .target = found[2]};
+  return std::nullopt;
+}
+
+LabelPlace find_label(std::span<const SampleRow> data) {
+  const auto [first, second, third] = gather(data);
+  const std::size_t sources = first.values.size();
+  const std::size_t seconds = second.values.size();
+  const std::size_t thirds = third.values.size();
+
+  // Numbered labels and numbered vertices coincide by chance.
+  if (!(first.numeric && second.numeric && third.numeric)) {
+    if (third.meets_sources && !second.meets_sources) return LabelPlace::middle;
+    if (first.numeric && third.numeric) return LabelPlace::middle;
+    const bool alike = first.numeric && second.numeric;
+    const bool overlap = second.meets_sources && !third.meets_sources;
+    if ((alike && overlap) || ((alike || overlap) && thirds <= seconds)) return LabelPlace::last;
+  }
+  constexpr std::size_t kMany = 8;
+  const bool few_thirds = seconds >= kMany && seconds >= 4 * thirds;
+  if (few_thirds && sources > 1 &&
+      (!third.meets_sources || (second.meets_sources && sources >= 2 * thirds)))
+    return LabelPlace::last;
+  return seconds > thirds && seconds > 2 ? LabelPlace::perhaps_last : LabelPlace::middle;
+}
+
+}  // namespace waymark::formats

@@ -1,0 +1,263 @@
+#include "engine/formats/tables/layout.h"
+
+#include <algorithm>
+#include <span>
+#include <string_view>
+#include <utility>
+
+#include "engine/formats/tables/records.h"
+#include "engine/formats/text/strings.h"
+
+namespace waymark::formats {
+namespace {
+
+using SampleRows = std::span<const SampleRow>;
+
+constexpr std::size_t kRowsForSeparator = 200;
+constexpr std::size_t kRowsForColumns = 20'000;
+constexpr std::size_t kMaxTitleRows = 30;
+
+std::string separator_name(char separator) {
+  switch (separator) {
+    case '\t': return "tab";
+    case ',': return "comma";
+    case ';': return "semicolon";
+    case ' ': return "space";
+    default: return excerpt({&separator, 1});
+  }
+}
+
+// ImportOptions::columns either gives each column's role, or picks from the header's names.
+bool picks_by_name(const ImportOptions& options) {
+  return !options.columns.empty() && !is_header(options.columns);
+}
+
+bool is_remark(const SampleRow& row) {
+  const std::string& first = row.fields[0];
+  return first == "%" || first.starts_with("% ") || first.starts_with("%%");
+}
+
+bool names_columns(const SampleRow& row, char separator, const ImportOptions& options) {
+  if (picks_by_name(options)) return columns_named(options.columns, row.fields).has_value();
+  // A title such as "Flights from Oslo to Rome" has the words, but little else of a header.
+  const auto known = static_cast<std::size_t>(std::ranges::count_if(row.fields, is_column_name));
+  return is_header(row.fields) && !is_remark(row) && (separator != ' ' || 2 * known >= row.filled);
+}
+
+// The header is the first row but for titles: rows that are short, or set off by an empty one.
+std::optional<std::size_t> find_header(const Sample& sample, const ImportOptions& options) {
+  if (options.header == false) return std::nullopt;
+  for (std::size_t at = 0; at < std::min(sample.rows.size(), kMaxTitleRows); ++at) {
+    const SampleRow& row = sample.rows[at];
+    if (names_columns(row, sample.separator, options)) return at;
+    const bool odd = sample.separator == ' ' ? row.filled != sample.width
+                                             : row.filled < std::max<std::size_t>(sample.width, 2);
+    if (!odd && !is_remark(row) && !(at == 0 && row.before_gap)) break;
+  }
+  return std::nullopt;
+}
+
+// With no header to show where the data starts, a title must not look like a broken edge.
+std::size_t count_titles(const Sample& sample) {
+  const auto is_title = [&](const SampleRow& row) {
+    if (is_remark(row) || row.fields.size() == 1) return true;
+    if (row.filled == sample.width) return false;
+    return row.before_gap &&
+           (sample.separator == ' ' || row.fields[0].find(' ') != std::string::npos);
+  };
+  const auto data = std::ranges::find_if_not(sample.rows, is_title);
+  const auto titles = static_cast<std::size_t>(data - sample.rows.begin());
+  return data == sample.rows.end() || titles > kMaxTitleRows ? 0 : titles;
+}
+
+std::string_view separators_of(InputFormat format, const ImportOptions& options) {
+  if (options.format == InputFormat::tsv) return "\t";
+  if (format == InputFormat::tsv) return "\t,;|";
+  return format == InputFormat::csv ? ",;\t|" : "\t,;| ";
+}
+
+// How well a separator splits a table. Members compare in order, and more is better.
+struct Fit {
+  bool by_tabs = false;   // tabs are rare in names: if they split most rows, they are the separator
+  bool by_marks = false;  // spaces are common in names, and come last
+  std::size_t regular_rows = 0;
+  bool gives_edges = false;
+  bool splits = false;
+
+  friend auto operator<=>(const Fit&, const Fit&) = default;
+};
+
+Fit fit_of(const Sample& sample, const ImportOptions& options) {
+  const auto split = static_cast<std::size_t>(std::ranges::count_if(
+      sample.rows, [](const SampleRow& row) { return row.fields.size() > 1; }));
+  const bool most = split > 0 && 2 * split >= sample.rows.size();
+  const bool gives_edges = sample.width >= (options.label ? 2 : 3);
+  return {.by_tabs = most && gives_edges && sample.separator == '\t',
+          .by_marks = most && gives_edges && sample.separator != ' ',
+          .regular_rows = sample.regular_rows,
+          .gives_edges = gives_edges,
+          .splits = split > 0};
+}
+
+// The separator that shows a header, or else the one that fits best.
+char find_separator(TextInput& input, std::string_view separators, const ImportOptions& options) {
+  const std::string_view text = input.sample();
+  std::vector<std::pair<Fit, char>> fits;
+  for (const char separator : separators) {
+    const Sample sample = take_sample(text, input.line(), separator, kRowsForSeparator);
+    if (find_header(sample, options)) return separator;
+    fits.emplace_back(fit_of(sample, options), separator);
+  }
+  std::ranges::stable_sort(fits, std::greater{}, &std::pair<Fit, char>::first);
+  if (fits.size() > 1 && fits[0].first.by_marks && fits[0].first == fits[1].first)
+    input.fail(input.line(), "the fields could be separated by " + separator_name(fits[0].second) +
+                                 " or by " + separator_name(fits[1].second) +
+                                 "; say which with --separator");
+  return fits[0].second;
+}
+
+class LayoutFinder {
+ public:
+  LayoutFinder(const Sample& sample, const ImportOptions& options)
+      : sample_(sample), options_(options), layout_{.separator = sample.separator} {
+    const std::optional<std::size_t> named = find_header(sample, options);
+    top_ = named ? *named : count_titles(sample);
+    layout_.has_header = named || options.header == true;
+    data_ = SampleRows(sample.rows).subspan(top_ + (layout_.has_header ? 1 : 0));
+  }
+
+  const SampleRow& top_row() const { return sample_.rows[top_]; }
+
+  Layout find() && {
+    layout_.top_line = top_row().line;
+    layout_.width = layout_.has_header ? top_row().fields.size() : data_width();
+    if (top_ > 0)
+      remark("skipped " + counted(top_, "line") + " above the table, from " +
+             excerpt(sample_.rows[0].fields[0]));
+    layout_.columns = find_columns();
+    if (!layout_.columns.label && !options_.label && !data_.empty()) refuse_for_want_of_label();
+    describe();
+    if (!options_.columns.empty() && !picks_by_name(options_))
+      layout_.width = std::max(layout_.width, options_.columns.size());
+    return std::move(layout_);
+  }
+
+ private:
+  void remark(std::string text) { layout_.remarks.push_back(std::move(text)); }
+
+  // A table of lone vertices has no full row.
+  std::size_t data_width() const {
+    if (sample_.width > 0) return sample_.width;
+    return std::min<std::size_t>(top_row().fields.size(), 3);
+  }
+
+  Columns find_columns() {
+    if (picks_by_name(options_)) {
+      if (layout_.has_header)
+        if (const auto named = columns_named(options_.columns, top_row().fields)) return *named;
+      throw Malformed(
+          "--columns must give each column's role, as in source,target,label, or the header's "
+          "names for the source, the label and the target");
+    }
+    if (!options_.columns.empty()) return columns_of_header(options_.columns, {});
+    if (layout_.has_header && is_header(top_row().fields))
+      return columns_of_header(top_row().fields, data_);
+    return columns_by_position();
+  }
+
+  Columns columns_by_position() {
+    if (layout_.width < 2)
+      throw Malformed(
+          "expected a source, a label and a target, separated by tabs, commas or "
+          "semicolons, but found " +
+          excerpt(top_row().fields[0]) +
+          "; for spaces pass --format txt, and for anything else --separator");
+    if (layout_.width == 2 || (options_.label && holds_numbers_from(2))) return {};
+    if (layout_.separator == ' ' && layout_.width > 3 && !holds_numbers_from(3))
+      throw Malformed("the row has " + counted(layout_.width, "word") +
+                      "; quote names that hold spaces, or say what they are with --columns");
+    if (!layout_.has_header && options_.header != false && is_column_name(top_row().fields[0]))
+      remark("the first row was read as an edge; if it is a header, pass --header");
+    const LabelPlace place = find_label(data_);
+    if (place == LabelPlace::last) return {.source = 0, .label = 2, .target = 1};
+    if (place == LabelPlace::perhaps_last)
+      remark("if the label is the third column, pass --columns source,target,label");
+    return {.source = 0, .label = 1, .target = 2};
+  }
+
+  // Weights and times, which follow the ends of an edge in many edge lists.
+  bool holds_numbers_from(std::size_t column) const {
+    return std::ranges::all_of(data_, [&](const SampleRow& row) {
+      const bool alike = row.filled < 3 || is_number(row.fields[0]) == is_number(row.fields[1]);
+      for (std::size_t at = column; at < row.filled; ++at)
+        if (!is_number(row.fields[at])) return false;
+      return alike || column > 2;
+    });
+  }
+
+  [[noreturn]] void refuse_for_want_of_label() const {
+    throw Malformed(layout_.width <= 2
+                        ? "the table has two columns; give its edges a label with --label"
+                        : "no column is named as the label; pick one with --columns, or give "
+                          "every edge the same with --label");
+  }
+
+  std::string column_name(std::size_t column) const {
+    const bool named =
+        layout_.has_header && column < top_row().filled && !top_row().fields[column].empty();
+    return named ? excerpt(top_row().fields[column]) : "column " + std::to_string(column + 1);
+  }
+
+  void describe() {
+    const auto& [source, label, target] = layout_.columns;
+    layout_.reading =
+        separator_name(layout_.separator) + "-separated, " +
+        (layout_.has_header ? "with a header" : "no header") + "; source " + column_name(source) +
+        ", label " +
+        (label ? column_name(*label) : "always " + excerpt(options_.label.value_or(""))) +
+        ", target " + column_name(target);
+    if (label && options_.label)
+      remark("the table has labels, so --label served only where one is empty");
+    std::string ignored;
+    const std::size_t columns = layout_.has_header ? top_row().filled : layout_.width;
+    for (std::size_t column = 0; column < columns; ++column)
+      if (column != source && column != target && column != label)
+        ignored += (ignored.empty() ? "" : ", ") + column_name(column);
+    if (!ignored.empty()) remark("ignored " + ignored);
+  }
+
+  const Sample& sample_;
+  const ImportOptions& options_;
+  Layout layout_;
+  std::size_t top_ = 0;  // the header, or else the first row of data
+  SampleRows data_;
+};
+
+}  // namespace
+
+Layout find_layout(TextInput& input, InputFormat format, const ImportOptions& options) {
+  char separator = take_separator_line(input);
+  if (options.separator) separator = *options.separator;
+  if (separator == 0) separator = find_separator(input, separators_of(format, options), options);
+
+  const std::string_view text = input.sample();
+  const Sample sample = take_sample(text, input.line(), separator, kRowsForColumns);
+  // Names may hold NUL, and an export, which has a header, must be read again.
+  if (const std::size_t zero = text.find('\0'); zero != text.npos && !find_header(sample, options))
+    input.fail(input.line() + count_line_ends(text.substr(0, zero)), kBinaryFile);
+  if (sample.rows.empty())
+    return {.separator = separator,
+            .columns = {.source = 0, .label = 1, .target = 2},
+            .width = 3,
+            .reading = "no rows"};
+
+  LayoutFinder finder(sample, options);
+  const std::uint64_t line = finder.top_row().line;
+  try {
+    return std::move(finder).find();
+  } catch (const Malformed& fault) {
+    input.fail(line, fault.what());
+  }
+}
+
+}  // namespace waymark::formats

@@ -1,0 +1,90 @@
+// Splits text into records of fields, quoted as in CSV, with no allocation for a field.
+//
+// Spaces around a field are dropped. A quote counts only at the start of a field, and only if its
+// closing quote ends the field; otherwise it is part of the name. Inside quotes, line breaks of the
+// kind that ends the record become line feeds, so a file means the same with any line ends. A
+// record is delivered as soon as its line has ended, without waiting for further input.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/formats/text/text_input.h"
+
+namespace waymark::formats {
+
+inline constexpr std::size_t kMaxFields = std::size_t{1} << 16;
+
+struct Dialect {
+  char separator = '\t';     // a space stands for any run of spaces and tabs
+  bool plain_first = false;  // whether quotes in the first field are just text
+};
+
+class RecordReader {
+ public:
+  RecordReader(TextInput& input, Dialect dialect);
+
+  // Moves to the next record, which may be blank, or returns false at the end of the file.
+  bool next();
+
+  // Lines that start with `#` are skipped. After this, only those that hold no separator or have a
+  // space after the `#` are.
+  void allow_hash_names() { hash_names_ = true; }
+
+  // They last until the next record.
+  std::span<const std::string_view> fields() const { return fields_; }
+  // The number of fields up to the last that is not empty.
+  std::size_t filled() const { return filled_; }
+  bool starts_quoted() const { return places_[0].quoted; }
+  std::uint64_t line() const { return line_; }
+  std::uint64_t comments_skipped() const { return comments_; }
+
+  [[noreturn]] void fail(std::string_view message) const { input_->fail(line_, message); }
+  // Fails unless the database can hold this as a name.
+  void check_name(std::string_view name, std::string_view role) const;
+
+ private:
+  // Offsets in the window, which may move while a record is read.
+  struct Place {
+    std::size_t begin;
+    std::size_t end;
+    bool quoted;
+  };
+
+  bool has(std::size_t at) { return at < text_.size() || extend_to(at); }
+  bool extend_to(std::size_t at);
+  bool is_padding(char c) const;
+  bool ends_field(char c) const { return ends_field_[static_cast<unsigned char>(c)]; }
+  std::size_t skip_padding(std::size_t at);
+  bool skip_comments();
+  std::size_t scan_plain(std::size_t begin);
+  bool scan_quoted(std::size_t& at);
+  void finish_line(std::size_t at, std::uint64_t inner_lines);
+  void make_fields();
+  std::string_view unquote(std::string_view inside);
+
+  TextInput* input_;
+  Dialect dialect_;
+  std::array<bool, 256> ends_field_{};
+  std::string_view text_;  // the window as it was when the record began
+  std::vector<Place> places_;
+  std::vector<std::string_view> fields_;
+  std::string unquoted_;
+  std::size_t filled_ = 0;
+  std::uint64_t line_ = 1;
+  std::uint64_t comments_ = 0;
+  bool hash_names_ = false;
+  bool after_return_ = false;  // the last line ended in a carriage return, and input stopped there
+  bool returns_end_lines_ = false;
+  bool bare_returns_end_lines_ = false;
+};
+
+// Consumes the line `sep=;`, by which a file tells Excel its separator, and returns that, or 0.
+char take_separator_line(TextInput& input);
+
+}  // namespace waymark::formats

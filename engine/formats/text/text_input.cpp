@@ -1,0 +1,70 @@
+#include "engine/formats/text/text_input.h"
+
+#include <utility>
+
+#include "engine/formats/text/gzip.h"
+#include "storage/support/failure.h"
+
+namespace waymark::formats {
+
+TextInput::TextInput(std::string name, std::unique_ptr<Source> bytes, const std::string& encoding)
+    : name_(std::move(name)) {
+  std::string start;
+  read_at_least(*bytes, start, kGzipMagic.size());
+  gzipped_ = start.starts_with(kGzipMagic);
+  bytes = memory_source(std::move(start), std::move(bytes));
+  decoder_ =
+      std::make_unique<Decoder>(gzipped_ ? gunzip(std::move(bytes)) : std::move(bytes), encoding);
+}
+
+std::string TextInput::description() const {
+  return decoder_->encoding() + (gzipped_ ? ", gzip" : "");
+}
+
+bool TextInput::extend() {
+  if (ended_) return false;
+  if (window().size() > kMaxLineBytes)
+    fail(line_, "the line is longer than the limit of " + std::to_string(kMaxLineBytes >> 20) +
+                    " MB; is a closing quote missing?");
+  text_.erase(0, std::exchange(start_, 0));
+  try {
+    ended_ = !decoder_->read(text_);
+  } catch (const Malformed& fault) {
+    fail(line_ + count_line_ends(window()), fault.what());
+  }
+  return !ended_;
+}
+
+std::string_view TextInput::sample() {
+  constexpr std::size_t kSampleBytes = std::size_t{1} << 20;
+  while (window().size() <= kSampleBytes)
+    if (!extend()) return window();
+  std::size_t end = window().find_last_of("\r\n", kSampleBytes);
+  for (std::size_t from = kSampleBytes; end == std::string_view::npos;) {
+    end = window().find_first_of("\r\n", from);
+    from = window().size();
+    if (end == std::string_view::npos && !extend()) return window();
+  }
+  return window().substr(0, end + 1);
+}
+
+void TextInput::consume(std::size_t bytes) {
+  consume(bytes, count_line_ends(window().substr(0, bytes)));
+}
+
+void TextInput::fail(std::uint64_t line, std::string_view message) const {
+  throw Failure(Fault::invalid_input,
+                name_ + ":" + std::to_string(line) + ": " + std::string(message));
+}
+
+std::uint64_t count_line_ends(std::string_view text) {
+  std::uint64_t ends = 0;
+  char last = 0;
+  for (const char c : text) {
+    ends += c == '\r' || (c == '\n' && last != '\r') ? 1 : 0;
+    last = c;
+  }
+  return ends;
+}
+
+}  // namespace waymark::formats
