@@ -22,6 +22,7 @@ ProgressSink to_sink(const ProgressCallback& callback);
 class Engine {
  public:
   Engine(const std::filesystem::path& folder, const OpenOptions& options);
+  explicit Engine(std::shared_ptr<storage::Store> store) : store_(std::move(store)) {}
 
   storage::Store& store() const { return *store_; }
   std::shared_ptr<const storage::View> snapshot() const;

@@ -26,7 +26,7 @@ class Adjacency {
   bool is_whole() const { return table_ != nullptr; }
 
  private:
-  struct Paged;
+  class Paged;
   Vertices paged_row(VertexId source);
 
   const Graph* graph_;

@@ -21,10 +21,15 @@ struct ArcStats {
   std::uint64_t edges = 0;
   std::uint64_t sources = 0;          // vertices with at least one such edge
   std::uint64_t squared_degrees = 0;  // the sum over those vertices, which shows hubs
+
+  friend bool operator==(const ArcStats&, const ArcStats&) = default;
 };
 
 // RDF prefixes without their colon, each with its IRI, oldest first.
 using Prefixes = std::vector<std::pair<std::string, std::string>>;
+
+struct GraphHeader;
+struct Totals;
 
 // Cheap to make and thread-safe. The view must outlive it.
 class Graph {
@@ -35,10 +40,13 @@ class Graph {
 
   std::uint64_t vertex_count() const;
   std::uint64_t edge_count() const;
-  // Every ID in use is below its bound. A removed vertex leaves a gap; a label keeps its ID for
-  // good, with or without edges.
+  // The labels that have an edge.
+  std::uint64_t label_count() const;
+  // Every ID in use is below its bound. A removed vertex leaves a gap, which a later commit may
+  // fill; a label keeps its ID for good, with or without edges.
   std::uint32_t vertex_bound() const;
   std::uint32_t label_bound() const;
+  const Totals& totals() const;
 
   bool has_vertex(VertexId vertex) const;
   // The vertices that exist, as a bitset of words_for(vertex_bound()) words.
@@ -56,13 +64,18 @@ class Graph {
   Prefixes prefixes() const;
 
   ArcStats stats(Arc arc) const;
+  // The arcs along which a vertex has an edge, ascending. The cost does not grow with the labels.
+  std::vector<Arc> arcs_of(VertexId vertex) const;
   // All edges of an arc, through the page cache. For a few rows, use an Adjacency.
   std::shared_ptr<const PairTable> table(Arc arc) const;
+  // The same if it is in the cache, and else null.
+  std::shared_ptr<const PairTable> cached_table(Arc arc) const;
+  // The same, read past the cache, and charged to the allocator's budget if it has one.
+  PairTable read_table(Arc arc, Charged<VertexId, false> allocator) const;
 
  private:
-  struct Header;
   const View* view_;
-  std::shared_ptr<const Header> header_;
+  std::shared_ptr<const GraphHeader> header_;
 };
 
 }  // namespace waymark::storage

@@ -41,7 +41,7 @@ class GraphWriter {
   GraphDelta finish();
 
  private:
-  struct State;
+  class State;
   std::unique_ptr<State> state_;
 };
 

@@ -13,6 +13,9 @@ namespace waymark::storage {
 
 // The column families. docs/format.md gives the keys and values of each.
 enum class Family : std::uint8_t { meta, names, edges, signatures, blocks, postings };
+inline constexpr Family kFamilies[] = {Family::meta,       Family::names,  Family::edges,
+                                       Family::signatures, Family::blocks, Family::postings};
+inline constexpr std::size_t kFamilyCount = std::size(kFamilies);
 
 // What the page cache holds: a decoded value. Immutable, and shared between threads.
 class Page {

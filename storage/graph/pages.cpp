@@ -1,0 +1,230 @@
+#include "storage/graph/pages.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "storage/store/codec.h"
+
+namespace waymark::storage {
+namespace {
+
+// The next of an ascending run, stored as its distance from the least value that it could have.
+std::uint32_t next_ascending(Decoder& in, std::uint64_t& least) {
+  const std::uint64_t value = least + in.varint32();
+  in.require(value <= std::numeric_limits<std::uint32_t>::max());
+  least = value + 1;
+  return static_cast<std::uint32_t>(value);
+}
+
+void put_ascending(std::string& out, std::uint32_t value, std::uint64_t& least) {
+  put_varint(out, value - least);
+  least = std::uint64_t{value} + 1;
+}
+
+// How many elements are below `value`. It has no branch to mispredict.
+template <class T>
+std::size_t count_below(std::span<const T> sorted, T value) {
+  if (sorted.empty()) return 0;
+  std::size_t low = 0;
+  for (std::size_t size = sorted.size(); size > 1; size -= size / 2)
+    low += sorted[low + size / 2] < value ? size / 2 : 0;
+  return low + (sorted[low] < value ? 1 : 0);
+}
+
+}  // namespace
+
+PairPage::PairPage(Pairs sorted) {
+  seconds_.reserve(sorted.size());
+  for (const Pair pair : sorted) {
+    if (firsts_.empty() || firsts_.back() != first_of(pair)) {
+      firsts_.push_back(first_of(pair));
+      starts_.push_back(starts_.back());
+    }
+    ++starts_.back();
+    seconds_.push_back(VertexId{second_of(pair)});
+    bound_ = std::max(bound_, std::uint64_t{std::max(first_of(pair), second_of(pair))} + 1);
+  }
+}
+
+PairPage PairPage::decode(std::string_view bytes) {
+  Decoder in(bytes, "a page of pairs");
+  const std::size_t size = in.count();
+  const std::size_t rows = in.count();
+  in.require(size <= kCapacity && rows <= size);
+  PairPage page;
+  page.firsts_.resize(rows);
+  page.starts_.resize(rows + 1);
+  page.seconds_.resize(size);
+  std::uint64_t least_first = 0;
+  std::size_t at = 0;
+  for (std::size_t row = 0; row < rows; ++row) {
+    page.firsts_[row] = next_ascending(in, least_first);
+    const std::size_t end = at + in.varint32() + 1;
+    in.require(end <= size);
+    std::uint64_t least = 0;
+    for (; at < end; ++at) page.seconds_[at] = VertexId{next_ascending(in, least)};
+    page.starts_[row + 1] = static_cast<std::uint16_t>(end);
+    page.bound_ = std::max({page.bound_, least_first, least});
+  }
+  in.require(at == size);
+  in.expect_end();
+  return page;
+}
+
+std::string PairPage::encode() const {
+  std::string out;
+  out.reserve(2 * (size() + firsts_.size()));
+  put_varint(out, size());
+  put_varint(out, firsts_.size());
+  std::uint64_t least_first = 0;
+  for (std::size_t row = 0; row < firsts_.size(); ++row) {
+    put_ascending(out, firsts_[row], least_first);
+    put_varint(out, row_at(row).size() - 1);
+    std::uint64_t least = 0;
+    for (const VertexId second : row_at(row)) put_ascending(out, raw(second), least);
+  }
+  return out;
+}
+
+std::size_t PairPage::bytes() const {
+  return sizeof *this + 4 * (firsts_.capacity() + seconds_.capacity()) + 2 * starts_.capacity();
+}
+
+Vertices PairPage::row(std::uint32_t first) const {
+  const std::size_t position = count_below(firsts(), first);
+  return position < firsts_.size() && firsts_[position] == first ? row_at(position) : Vertices{};
+}
+
+std::vector<Pair> PairPage::pairs() const {
+  std::vector<Pair> all;
+  all.reserve(size());
+  for (std::size_t row = 0; row < firsts_.size(); ++row)
+    for (const VertexId second : row_at(row)) all.push_back(pack(firsts_[row], raw(second)));
+  return all;
+}
+
+Directory Directory::decode(std::string_view bytes) {
+  Decoder in(bytes, "a directory of pages");
+  Directory directory;
+  std::vector<Pair>& fences = directory.fences;
+  fences.resize(in.count() + 1);
+  for (std::size_t i = 1; i < fences.size(); ++i) {
+    const std::uint32_t first = first_of(fences[i - 1]) + in.varint32();
+    fences[i] = pack(first, in.varint32());
+    in.require(fences[i] > fences[i - 1]);
+  }
+  in.expect_end();
+  return directory;
+}
+
+std::string Directory::encode() const {
+  std::string out;
+  put_varint(out, fences.size() - 1);
+  for (std::size_t i = 1; i < fences.size(); ++i) {
+    put_varint(out, first_of(fences[i]) - first_of(fences[i - 1]));
+    put_varint(out, second_of(fences[i]));
+  }
+  return out;
+}
+
+std::size_t Directory::page_of(Pair pair) const {
+  const std::size_t below = count_below(Pairs(fences), pair);
+  return below < fences.size() && fences[below] == pair ? below : below - 1;
+}
+
+NamePage::NamePage(const Names& names, std::uint64_t long_names) : long_names_(long_names) {
+  for (std::uint32_t slot = 0; slot < kCapacity; ++slot)
+    starts_[slot + 1] = static_cast<std::uint16_t>(starts_[slot] + names[slot].size());
+  text_.reserve(starts_.back());
+  for (const std::string_view name : names) text_ += name;
+}
+
+NamePage NamePage::decode(std::string_view bytes) {
+  Decoder in(bytes, "a page of names");
+  NamePage page;
+  page.long_names_ = in.varint();
+  for (std::uint32_t slot = 0; slot < kCapacity; ++slot) {
+    const std::size_t size = in.varint();
+    in.require(size <= (page.is_long(slot) ? 0 : kLongestInline));
+    page.starts_[slot + 1] = static_cast<std::uint16_t>(page.starts_[slot] + size);
+  }
+  page.text_ = std::string(in.bytes(page.starts_.back()));
+  in.expect_end();
+  return page;
+}
+
+std::string NamePage::encode() const {
+  std::string out;
+  put_varint(out, long_names_);
+  for (std::uint32_t slot = 0; slot < kCapacity; ++slot) put_varint(out, name(slot).size());
+  return out + text_;
+}
+
+StatsPage StatsPage::decode(std::string_view bytes) {
+  Decoder in(bytes, "a page of statistics");
+  StatsPage page;
+  for (ArcStats& arc : page.arcs) {
+    arc.edges = in.varint();
+    if (arc.edges == 0) continue;
+    arc.sources = in.varint32();
+    arc.squared_degrees = in.varint();
+    in.require(arc.sources > 0 && arc.sources <= arc.edges);
+  }
+  in.expect_end();
+  return page;
+}
+
+std::string StatsPage::encode() const {
+  std::string out;
+  for (const ArcStats& arc : arcs) {
+    put_varint(out, arc.edges);
+    if (arc.edges == 0) continue;
+    put_varint(out, arc.sources);
+    put_varint(out, arc.squared_degrees);
+  }
+  return out;
+}
+
+PrefixPage PrefixPage::decode(std::string_view bytes) {
+  Decoder in(bytes, "the list of prefixes");
+  PrefixPage page;
+  while (!in.done()) {
+    const std::string_view prefix = in.text();
+    page.prefixes.emplace_back(prefix, in.text());
+  }
+  return page;
+}
+
+std::string PrefixPage::encode() const {
+  std::string out;
+  for (const auto& [prefix, iri] : prefixes) {
+    put_text(out, prefix);
+    put_text(out, iri);
+  }
+  return out;
+}
+
+std::size_t PrefixPage::bytes() const {
+  std::size_t total = sizeof *this + prefixes.capacity() * sizeof(Prefixes::value_type);
+  for (const auto& [prefix, iri] : prefixes) total += prefix.size() + iri.size();
+  return total;
+}
+
+Totals Totals::decode(std::string_view bytes) {
+  Decoder in(bytes, "the graph's totals");
+  const Totals totals{in.varint32(), in.varint32(), in.varint32(), in.varint32(), in.varint()};
+  in.require(totals.vertices <= totals.vertex_bound && totals.vertex_bound <= kMostVertices &&
+             totals.labels <= totals.label_bound && totals.label_bound <= kMostLabels);
+  in.expect_end();
+  return totals;
+}
+
+std::string Totals::encode() const {
+  std::string out;
+  for (const std::uint32_t count : {vertex_bound, vertices, label_bound, labels})
+    put_varint(out, count);
+  put_varint(out, edges);
+  return out;
+}
+
+}  // namespace waymark::storage

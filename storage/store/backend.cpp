@@ -1,0 +1,165 @@
+#include "storage/store/backend.h"
+
+#include <rocksdb/cache.h>
+#include <rocksdb/convenience.h>
+#include <rocksdb/filter_policy.h>
+#include <rocksdb/table.h>
+
+#include <array>
+#include <chrono>
+#include <thread>
+#include <utility>
+
+#include "storage/store/codec.h"
+#include "storage/store/files.h"
+
+namespace waymark::storage {
+namespace {
+
+// In the order of Family. RocksDB insists on one that is called "default".
+constexpr std::array<const char*, kFamilyCount> kFamilyNames = {"default",    "names",  "edges",
+                                                                "signatures", "blocks", "postings"};
+
+constexpr int kMostLooseTables = 8;
+
+class SilentLogger final : public rocksdb::Logger {
+ public:
+  SilentLogger() : Logger(rocksdb::InfoLogLevel::HEADER_LEVEL) {}
+  void Logv(const char*, va_list) override {}
+  void Logv(rocksdb::InfoLogLevel, const char*, va_list) override {}
+};
+
+// A store recovers from a failed write by opening the folder again, which RocksDB must not race.
+class NoAutomaticRecovery final : public rocksdb::EventListener {
+ public:
+  void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason, rocksdb::Status,
+                            bool* recover) override {
+    *recover = false;
+  }
+};
+
+rocksdb::DBOptions database_options(rocksdb::Env* env, bool create) {
+  rocksdb::DBOptions options;
+  options.env = env;
+  options.create_if_missing = create;
+  options.create_missing_column_families = create;
+  options.info_log = std::make_shared<SilentLogger>();
+  options.listeners.push_back(std::make_shared<NoAutomaticRecovery>());
+  options.max_bgerror_resume_count = 0;
+  // The seal has ruled out all damage to the log but a torn tail, which this mode drops.
+  options.wal_recovery_mode = rocksdb::WALRecoveryMode::kPointInTimeRecovery;
+  options.atomic_flush = true;
+  options.max_total_wal_size = 64 << 20;
+  options.max_manifest_file_size = 1 << 20;  // each open reads all of it
+  options.allow_fallocate = false;
+  options.max_file_opening_threads = 1;
+  options.table_cache_numshardbits = 2;
+  options.skip_stats_update_on_db_open = true;
+  options.stats_dump_period_sec = 0;
+  options.stats_persist_period_sec = 0;
+  options.db_host_id.clear();
+  return options;
+}
+
+std::vector<rocksdb::ColumnFamilyDescriptor> family_descriptors() {
+  // Opening reads only the top of each table's index. The block cache is for the rest of it:
+  // values are cached in decoded form, as pages.
+  rocksdb::BlockBasedTableOptions tables;
+  tables.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
+  tables.block_cache = rocksdb::NewLRUCache(8 << 20, 2);
+  tables.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
+
+  rocksdb::ColumnFamilyOptions options;
+  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(tables));
+  options.compression = rocksdb::kNoCompression;  // pages are packed already
+  options.optimize_filters_for_hits = true;
+  options.write_buffer_size = 32 << 20;
+  options.max_write_buffer_number = 3;
+  options.max_bytes_for_level_base = 64 << 20;
+
+  std::vector<rocksdb::ColumnFamilyDescriptor> families;
+  families.reserve(kFamilyCount);
+  for (const char* name : kFamilyNames) families.emplace_back(name, options);
+  return families;
+}
+
+}  // namespace
+
+Backend::Backend(std::shared_ptr<Folder> folder, std::size_t cache_bytes)
+    : folder_(std::move(folder)),
+      files_(std::make_shared<SealingFileSystem>(folder_->files(), folder_->path())),
+      env_(rocksdb::NewCompositeEnv(files_)),
+      cache_(cache_bytes) {
+  if (!folder_->is_new()) files_->verify();
+  if (folder_->read_only()) retire();
+
+  const rocksdb::DBOptions options = database_options(env_.get(), folder_->is_new());
+  const std::string path = folder_->path();
+  rocksdb::DB* db = nullptr;
+  const rocksdb::Status status =
+      folder_->read_only()
+          ? rocksdb::DB::OpenForReadOnly(options, path, family_descriptors(), &handles_, &db)
+          : rocksdb::DB::Open(options, path, family_descriptors(), &handles_, &db);
+  db_.reset(db);
+  // The marker vouches for the folder, so whatever RocksDB misses or does not know is damage.
+  if (!status.ok() && !folder_->is_new() && (!status.IsIOError() || status.IsPathNotFound()))
+    throw_damaged("cannot open " + path + " (" + status.ToString() + ")");
+  require_ok(status, "open " + path);
+}
+
+Backend::~Backend() {
+  // If this fails, the log still holds every commit, and the next open replays it.
+  if (!retired_ && flush().ok()) await_compaction();
+  for (rocksdb::ColumnFamilyHandle* family : handles_)
+    db_->DestroyColumnFamilyHandle(family).PermitUncheckedError();
+}
+
+rocksdb::Status Backend::flush() { return db_->Flush({}, handles_); }
+
+std::uint64_t Backend::property(Family family, const std::string& name) const {
+  std::uint64_t value = 0;
+  db_->GetIntProperty(handle(family), name, &value);
+  return value;
+}
+
+std::uint64_t Backend::stored_bytes(Family family) const {
+  using Properties = rocksdb::DB::Properties;
+  const bool unflushed = property(family, Properties::kNumEntriesActiveMemTable) > 0;
+  return property(family, Properties::kLiveSstFilesSize) +
+         (unflushed ? property(family, Properties::kCurSizeActiveMemTable) : 0);
+}
+
+// Each writer leaves a table behind, and closing abandons a compaction. Without this wait, a run of
+// short-lived writers would pile up tables that every reader has to open.
+void Backend::await_compaction() const {
+  using Properties = rocksdb::DB::Properties;
+  const auto is_behind = [&](Family family) {
+    std::string tables;
+    return db_->GetProperty(handle(family), Properties::kNumFilesAtLevelPrefix + "0", &tables) &&
+           std::stoi(tables) >= kMostLooseTables &&
+           property(family, Properties::kBackgroundErrors) == 0 &&
+           property(Family::meta, Properties::kBackgroundErrors) == 0 &&
+           property(family, Properties::kCompactionPending) +
+                   property(family, Properties::kNumRunningCompactions) >
+               0;
+  };
+  for (const Family family : kFamilies)
+    while (is_behind(family)) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+}
+
+void Backend::verify_checksums() {
+  folder_->verify_marker();
+  files_->verify();
+  const rocksdb::Status status = db_->VerifyChecksum();
+  if (!status.ok() && (!status.IsIOError() || status.IsPathNotFound()))
+    throw_damaged(status.ToString());
+  require_ok(status, "verify the checksums");
+}
+
+void Backend::retire() {
+  retired_ = true;
+  files_->freeze();
+  if (db_) rocksdb::CancelAllBackgroundWork(db_.get(), /*wait=*/true);
+}
+
+}  // namespace waymark::storage

@@ -1,0 +1,33 @@
+// File access through RocksDB's FileSystem, and its statuses as failures.
+#pragma once
+
+#include <rocksdb/file_system.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace waymark::storage {
+
+// Unless `status` is fine, throws Fault::damaged or Fault::io. `action` is as in "read the index".
+void require_ok(const rocksdb::Status& status, std::string_view action);
+
+std::uint32_t crc32c(std::string_view bytes);
+
+// Nothing if there is no such file.
+std::optional<std::string> read_file(rocksdb::FileSystem& files, const std::filesystem::path& file);
+
+// A note is a small text file whose last line is the checksum of the lines before it.
+// Reading gives those lines, and throws Fault::damaged if the file is missing or altered.
+std::string read_note(rocksdb::FileSystem& files, const std::filesystem::path& file);
+rocksdb::IOStatus write_note(rocksdb::FileSystem& files, const std::filesystem::path& file,
+                             std::string_view lines);
+
+// Makes the creations, renamings and deletions in a folder durable.
+rocksdb::IOStatus sync_folder(rocksdb::FileSystem& files, const std::filesystem::path& folder);
+rocksdb::IOStatus rename_durably(rocksdb::FileSystem& files, const std::filesystem::path& from,
+                                 const std::filesystem::path& to);
+
+}  // namespace waymark::storage
