@@ -1,0 +1,142 @@
+// What the two evaluators of a grammar share: rows of items, derived on demand.
+//
+// An item (state, origin, vertex) says that some word leads from the entry of the state's box to
+// the state, along a path from the origin to the vertex. A box is entered at a vertex only once an
+// item calls it there, as in Earley's parser, so a search derives only what its origin can reach.
+// The items with one state, origin and binding of variables form a row.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <type_traits>
+#include <utility>
+
+#include "query/grammar/arena.h"
+#include "query/grammar/bindings.h"
+#include "query/grammar/normal_form.h"
+#include "query/grammar/target_set.h"
+
+namespace waymark::query::grammar {
+
+struct RowKey {
+  StateId state;
+  VertexId origin;
+  Binding binding;
+
+  friend bool operator==(const RowKey&, const RowKey&) = default;
+  friend std::size_t hash_value(const RowKey& key) {
+    return (std::size_t{key.state} << 32 | raw(key.origin)) + raw(key.binding) * 0x9E3779B97F4A7C15;
+  }
+};
+
+struct RowBase {
+  RowKey key;
+  std::uint32_t round;  // in which it was made
+  TargetSet targets{};
+};
+
+// `Row` extends RowBase with what its evaluator needs.
+template <class Row>
+class Chart {
+  static_assert(std::is_trivially_destructible_v<Row>);
+
+ public:
+  // The form must outlive the chart.
+  Chart(const NormalForm& form, Context& context)
+      : form_(form),
+        words_(bits::words_for(context.graph.vertex_bound())),
+        bindings_(context.budget),
+        kept_(context.budget),
+        working_(context.budget) {}
+
+  const Box& root() const { return form_.root(); }
+  const State& state_of(const Row& row) const { return form_.state(row.key.state); }
+  std::size_t words() const { return words_; }
+
+  // Call when no item is pending. Every row is then complete, and only those of exits, which later
+  // calls read, are worth their memory.
+  void end_round() {
+    ++round_;
+    if (working_.arena.bytes_used() < kWorthFreeing) return;
+    working_.rows = decltype(working_.rows)(working_.rows.get_allocator());
+    working_.arena.reset();
+  }
+  bool is_complete(const Row& row) const { return row.round != round_; }
+
+  // For what lasts as long as the row, and for what lasts until the round ends.
+  Arena& arena_of(const Row& row) { return store_of(row.key.state).arena; }
+  Arena& round_arena() { return working_.arena; }
+
+  bool insert(Row& row, VertexId vertex) {
+    return row.targets.insert(vertex, arena_of(row), words_);
+  }
+
+  // The row at the exit of `box` entered at `origin`. The first time, seed(row) gets the row at its
+  // entry, to put the origin in.
+  template <class Seed>
+  Row& call(const Box& box, VertexId origin, const Seed& seed) {
+    const auto [exit, is_new] = find_or_add({box.exit, origin, Binding::none});
+    if (is_new) seed(*find_or_add({box.entry, origin, Binding::none}).first);
+    return *exit;
+  }
+
+  // False only if `box` derives nothing at `origin`. Most calls end here, without a row.
+  bool may_derive(const Box& box, VertexId origin) {
+    if (box.filter != nullptr && box.filter->row(origin).empty()) return false;
+    return box.entry == box.exit ||
+           std::ranges::any_of(form_.state(box.entry).moves, [&](const Move& move) {
+             if (move.kind == Move::Kind::family) return !move.family->runs(origin).empty();
+             return move.terminal == nullptr || !move.terminal->row(origin).empty();
+           });
+  }
+
+  // The row that a move leads to if it binds no variable.
+  Row& after(const Row& row, const Move& move) { return after(row, move, row.key.binding); }
+
+  // Calls visit(next row, run of edges) for each label that a family move can take from an item.
+  template <class Visit>
+  void follow_family(const Row& row, const Move& move, VertexId vertex, const Visit& visit) {
+    const std::span<const FamilyIndex::Run> runs = move.family->runs(vertex);
+    if (runs.empty()) return;
+    const Binding binding = row.key.binding;
+    if (const std::optional<Suffix> suffix = bindings_.value(binding, move.variable)) {
+      const auto run = std::ranges::lower_bound(runs, *suffix, {}, &FamilyIndex::Run::suffix);
+      if (run != runs.end() && run->suffix == *suffix) visit(after(row, move), *run);
+      return;
+    }
+    for (const FamilyIndex::Run& run : runs)
+      visit(after(row, move, bindings_.bind(binding, move.variable, run.suffix)), run);
+  }
+
+ private:
+  static constexpr std::size_t kWorthFreeing = std::size_t{1} << 18;
+
+  struct Store {
+    explicit Store(Budget& budget) : arena(budget), rows(budget) {}
+    Arena arena;
+    FlatMap<RowKey, Row*> rows;
+  };
+
+  Store& store_of(StateId state) { return form_.state(state).is_kept ? kept_ : working_; }
+
+  Row& after(const Row& row, const Move& move, Binding binding) {
+    const Binding live = bindings_.keep(binding, form_.state(move.to).live);
+    return *find_or_add({move.to, row.key.origin, live}).first;
+  }
+
+  std::pair<Row*, bool> find_or_add(const RowKey& key) {
+    Store& store = store_of(key.state);
+    const auto [entry, is_new] = store.rows.try_emplace(key);
+    if (is_new) entry->second = new (store.arena.allocate(sizeof(Row))) Row{{key, round_}};
+    return {entry->second, is_new};
+  }
+
+  const NormalForm& form_;
+  std::size_t words_;
+  Bindings bindings_;
+  Store kept_;
+  Store working_;
+  std::uint32_t round_ = 0;
+};
+
+}  // namespace waymark::query::grammar
