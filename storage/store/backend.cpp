@@ -51,6 +51,7 @@ rocksdb::DBOptions database_options(rocksdb::Env* env, bool create) {
   options.atomic_flush = true;
   options.max_total_wal_size = 64 << 20;
   options.max_manifest_file_size = 1 << 20;  // each open reads all of it
+  options.fail_if_options_file_error = false;
   options.allow_fallocate = false;
   options.max_file_opening_threads = 1;
   options.table_cache_numshardbits = 2;

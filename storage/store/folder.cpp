@@ -54,9 +54,9 @@ fs::path find_or_make(const fs::path& path, Access access) {
 }
 
 bool is_database_file(const std::string& name) {
-  return name.starts_with(kSealFile) || name.starts_with("MANIFEST-") ||
-         name.starts_with("OPTIONS-") || name == "CURRENT" || name == "IDENTITY" ||
-         name.ends_with(".log") || name.ends_with(".sst") || name.ends_with(".dbtmp");
+  return name.starts_with(kSealFile) || name.starts_with("MANIFEST-") || name == "CURRENT" ||
+         name == "IDENTITY" || name.ends_with(".log") || name.ends_with(".sst") ||
+         name.ends_with(".dbtmp");
 }
 
 std::error_code remove_database_files(const fs::path& folder) {

@@ -98,6 +98,9 @@ void SealingFileSystem::verify() {
       throw_damaged(path + " has a bad record at byte " + std::to_string(scan.intact_bytes));
     lengths[name] = length;
   }
+  const std::string current = read_file(*target(), folder_ / "CURRENT").value_or("");
+  if (!current.ends_with('\n') || !lengths.contains(current.substr(0, current.size() - 1)))
+    throw_damaged((folder_ / "CURRENT").string() + " is missing or names no known manifest");
   lengths_ = std::move(lengths);
 }
 
@@ -107,6 +110,8 @@ IOStatus SealingFileSystem::NewWritableFile(const std::string& path,
                                             IODebugContext* debug) {
   if (frozen_) return refusal();
   const std::string name = file_name(path);
+  // Nothing reads RocksDB's dump of its options, which takes longer than the rest of opening.
+  if (name.starts_with("OPTIONS-")) return IOStatus::NotSupported("options are not stored");
   if (!is_log(name) && !is_manifest(name))
     return target()->NewWritableFile(path, options, file, debug);
 

@@ -34,6 +34,8 @@ struct Graph {
   void remove_vertex(const std::string& vertex);
   // An edge or a lone vertex a line, for the message of a failed test.
   std::string text() const;
+
+  friend bool operator==(const Graph&, const Graph&) = default;
 };
 
 // Each pair, with the length of a shortest matching path. Under `&` that is the left side's.

@@ -1,0 +1,48 @@
+// Plain keys and values, to test the store without the graph.
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <map>
+#include <sstream>
+#include <string>
+
+#include "storage/store/store.h"
+
+namespace waymark::storage {
+
+using Contents = std::map<std::string, std::string>;
+
+inline Contents contents(const View& view, Family family, std::string_view prefix = "") {
+  Contents all;
+  view.scan(family, prefix, [&](std::string_view key, std::string_view value) {
+    return all.emplace(key, value).second;
+  });
+  return all;
+}
+
+inline void commit(Store& store, Family family, const Contents& values) {
+  const auto transaction = store.begin();
+  for (const auto& [key, value] : values) transaction->put(family, key, value);
+  transaction->commit(true);
+}
+
+inline void replace(Store& store, Family family, const Contents& values) {
+  const auto transaction = store.begin();
+  FamilyWriter& writer = transaction->replace(family);
+  for (const auto& [key, value] : values) writer.put(key, value);
+  transaction->commit(true);
+}
+
+// The bytes of each file in a folder.
+inline Contents files_in(const std::filesystem::path& folder) {
+  Contents files;
+  for (const auto& entry : std::filesystem::directory_iterator(folder)) {
+    std::ostringstream bytes;
+    bytes << std::ifstream(entry.path(), std::ios::binary).rdbuf();
+    files[entry.path().filename()] = bytes.str();
+  }
+  return files;
+}
+
+}  // namespace waymark::storage

@@ -1,0 +1,223 @@
+#include "storage/store/store.h"
+
+#include <gtest/gtest.h>
+
+#include <optional>
+#include <string>
+
+#include "storage/store/files.h"
+#include "storage/store/page_cache.h"
+#include "tests/storage/store/contents.h"
+#include "tests/support/fault.h"
+#include "tests/support/scratch.h"
+
+namespace waymark::storage {
+namespace {
+
+namespace fs = std::filesystem;
+using test::fault_of;
+
+struct TextPage final : Page {
+  explicit TextPage(std::string value) : text(std::move(value)) {}
+  std::size_t bytes() const override { return text.size(); }
+
+  std::string text;
+};
+
+class StoreTest : public testing::Test {
+ protected:
+  std::string read(const View& view, std::string_view key) {
+    const auto load = [&] {
+      ++loads_;
+      return std::make_shared<const TextPage>(view.get(Family::blocks, key).value_or("none"));
+    };
+    return view.page<TextPage>(Family::blocks, key, load)->text;
+  }
+
+  static std::optional<Fault> open_fault(const fs::path& folder, Access access) {
+    return fault_of([&] { Store(folder, {access}); });
+  }
+
+  test::Scratch scratch_;
+  fs::path folder_ = scratch_ / "db";
+  std::optional<Store> store_{std::in_place, folder_, StoreOptions{Access::create}};
+  int loads_ = 0;
+};
+
+TEST_F(StoreTest, ATransactionReadsItsOwnChangesAndNobodyElseDoes) {
+  commit(*store_, Family::blocks, {{"a", "0"}, {"k1", "1"}, {"k3", "3"}, {"k5", "5"}, {"l", "6"}});
+  {
+    const auto transaction = store_->begin();
+    for (const char* key : {"k0", "k3", "k4", "k9", "m"})
+      transaction->put(Family::blocks, key, "new");
+    transaction->erase(Family::blocks, "k1");
+    transaction->invalidate(Family::blocks, "k5");
+    EXPECT_EQ(contents(*transaction, Family::blocks, "k"),
+              (Contents{{"k0", "new"}, {"k3", "new"}, {"k4", "new"}, {"k5", "5"}, {"k9", "new"}}));
+    EXPECT_EQ(read(*transaction, "k1"), "none");
+    EXPECT_EQ(read(*transaction, "k3"), "new");
+    EXPECT_EQ(read(*transaction, "k3"), "new");
+    EXPECT_EQ(loads_, 2);
+    EXPECT_EQ(read(*store_->snapshot(), "k3"), "3");
+    transaction->put(Family::blocks, "k3", "newer");
+    EXPECT_EQ(read(*transaction, "k3"), "newer");
+    std::ofstream(transaction->scratch() / "spill") << "pairs";
+  }
+  EXPECT_EQ(read(*store_->snapshot(), "k1"), "1");
+  EXPECT_EQ(read(*store_->snapshot(), "k3"), "3");
+  EXPECT_FALSE(fs::exists(folder_ / "scratch"));
+}
+
+TEST_F(StoreTest, AReaderOfAnOldStateNeitherSeesNorSpoilsTheNewOne) {
+  commit(*store_, Family::blocks, {{"changed", "old"}, {"same", "always"}});
+  const auto before = store_->snapshot();
+  commit(*store_, Family::blocks, {{"changed", "new"}});
+  for (int round = 0; round < 2; ++round) {
+    EXPECT_EQ(read(*before, "changed"), "old");
+    EXPECT_EQ(read(*store_->snapshot(), "changed"), "new");
+    EXPECT_EQ(read(*before, "same"), "always");
+    EXPECT_EQ(read(*store_->snapshot(), "same"), "always");
+    EXPECT_EQ(loads_, 3);
+  }
+}
+
+TEST_F(StoreTest, AKeptPageIsCachedFromTheCommitOn) {
+  const auto transaction = store_->begin();
+  transaction->put(Family::blocks, "key", "value");
+  transaction->keep(Family::blocks, "key", std::make_shared<const TextPage>("value"));
+  EXPECT_EQ(store_->snapshot()->cached(Family::blocks, "key"), nullptr);
+  transaction->commit(false);
+  EXPECT_EQ(read(*store_->snapshot(), "key"), "value");
+  EXPECT_EQ(loads_, 0);
+}
+
+TEST_F(StoreTest, ReplacingAFamilyDropsItsValuesPagesAndFiles) {
+  replace(*store_, Family::blocks, {{"big", std::string(1 << 20, 'x')}, {"both", "old"}});
+  commit(*store_, Family::blocks, {{"\xff\xff", "logged"}});
+  commit(*store_, Family::names, {{"other", "family"}});
+  auto before = store_->snapshot();
+  EXPECT_EQ(read(*before, "both"), "old");
+  replace(*store_, Family::blocks, {{"both", "new"}});
+  EXPECT_EQ(contents(*before, Family::blocks).size(), 3);
+  EXPECT_EQ(read(*before, "both"), "old");
+  EXPECT_EQ(read(*store_->snapshot(), "both"), "new");
+  EXPECT_EQ(contents(*store_->snapshot(), Family::blocks), (Contents{{"both", "new"}}));
+
+  before.reset();
+  replace(*store_, Family::blocks, {});
+  EXPECT_EQ(contents(*store_->snapshot(), Family::blocks), Contents());
+  EXPECT_EQ(store_->snapshot()->get(Family::names, "other"), "family");
+  EXPECT_LT(store_->bytes(), 100'000);
+}
+
+TEST_F(StoreTest, ALargeTransactionBypassesTheLog) {
+  commit(*store_, Family::names, {{"gone", "1"}, {"stays", "2"}});
+  const std::string large(9 << 20, 'x');
+  const auto transaction = store_->begin();
+  transaction->put(Family::edges, "large", large);
+  transaction->erase(Family::names, "gone");
+  transaction->commit(false);
+  EXPECT_TRUE(store_->snapshot()->get(Family::edges, "large") == large);
+  EXPECT_EQ(contents(*store_->snapshot(), Family::names), (Contents{{"stays", "2"}}));
+  for (const auto& entry : fs::directory_iterator(folder_))
+    EXPECT_TRUE(entry.path().extension() != ".log" || entry.file_size() == 0);
+}
+
+TEST_F(StoreTest, ShortLivedWritersDoNotPileUpFiles) {
+  for (int i = 0; i < 30; ++i) {
+    store_.reset();
+    store_.emplace(folder_, StoreOptions{});
+    commit(*store_, Family::edges, {{"key", std::to_string(i)}});
+  }
+  store_.reset();
+  EXPECT_LT(files_in(folder_).size(), 18);
+}
+
+TEST_F(StoreTest, ThereAreManyReadersOrOneWriter) {
+  const fs::path link = scratch_ / "link";
+  fs::create_directory_symlink(folder_, link);
+  auto snapshot = store_->snapshot();
+  store_.reset();
+  for (const Access access : {Access::read, Access::write, Access::create}) {
+    EXPECT_EQ(open_fault(folder_, access), Fault::locked);
+    EXPECT_EQ(open_fault(link, access), Fault::locked);
+  }
+  snapshot.reset();
+  Store reader(link, {Access::read});
+  EXPECT_EQ(open_fault(folder_, Access::read), std::nullopt);
+  EXPECT_EQ(open_fault(folder_, Access::write), Fault::locked);
+  EXPECT_EQ(fault_of([&] { reader.begin(); }), Fault::read_only);
+}
+
+TEST_F(StoreTest, AReaderWritesNothingEvenAfterAnUncleanStop) {
+  commit(*store_, Family::names, {{"only in", "the log"}});
+  const fs::path copy = scratch_ / "copy";
+  fs::copy(folder_, copy);
+  fs::permissions(copy, fs::perms::owner_read | fs::perms::owner_exec);
+  const Contents files = files_in(copy);
+  const auto time = fs::last_write_time(copy);
+  {
+    const Store reader(copy, {Access::read});
+    EXPECT_EQ(reader.snapshot()->get(Family::names, "only in"), "the log");
+    reader.verify_checksums();
+    reader.backup(scratch_ / "backup");
+  }
+  EXPECT_EQ(files_in(copy), files);
+  EXPECT_EQ(fs::last_write_time(copy), time);
+  EXPECT_EQ(Store(scratch_ / "backup", {}).snapshot()->get(Family::names, "only in"), "the log");
+  fs::permissions(copy, fs::perms::owner_all);
+}
+
+TEST_F(StoreTest, WhatIsNoDatabaseIsRefusedAndLeftAlone) {
+  fs::create_directory(scratch_ / "empty");
+  fs::create_directory(scratch_ / "foreign");
+  const fs::path file = scratch_.write("foreign/CURRENT", "affairs");
+  for (const Access access : {Access::read, Access::write}) {
+    EXPECT_EQ(open_fault(scratch_ / "missing", access), Fault::not_found);
+    EXPECT_EQ(open_fault(scratch_ / "empty", access), Fault::not_found);
+  }
+  for (const Access access : {Access::read, Access::write, Access::create}) {
+    EXPECT_EQ(open_fault(scratch_ / "foreign", access), Fault::not_a_database);
+    EXPECT_EQ(open_fault(file, access), Fault::not_a_database);
+  }
+  for (const fs::path& target : {scratch_ / "foreign", file, folder_})
+    EXPECT_EQ(fault_of([&] { store_->backup(target); }), Fault::invalid_argument);
+  EXPECT_FALSE(fs::exists(scratch_ / "missing"));
+  EXPECT_TRUE(fs::is_empty(scratch_ / "empty"));
+  EXPECT_EQ(files_in(scratch_ / "foreign"), (Contents{{"CURRENT", "affairs"}}));
+}
+
+TEST_F(StoreTest, ANewerFormatIsRefusedByName) {
+  store_.reset();
+  ASSERT_TRUE(write_note(*rocksdb::FileSystem::Default(), folder_ / "WAYMARK",
+                         "Waymark database, format 12\n")
+                  .ok());
+  try {
+    const Store store(folder_, {Access::create});
+    FAIL() << "it opened";
+  } catch (const Failure& failure) {
+    EXPECT_EQ(failure.fault(), Fault::newer_format);
+    EXPECT_NE(std::string(failure.what()).find("format version 12"), std::string::npos);
+  }
+}
+
+TEST(PageCache, StaysWithinItsCapacityAndKeepsWhatIsUsed) {
+  PageCache cache(1 << 20);
+  const auto page = std::make_shared<const TextPage>(std::string(1000, 'x'));
+  cache.share(Family::edges, "hot", 0, page);
+  for (int i = 0; i < 10'000; ++i) {
+    cache.share(Family::edges, std::to_string(i), 0, page);
+    ASSERT_LE(cache.used(), cache.capacity());
+    if (i > 2000) {
+      ASSERT_EQ(cache.find(Family::edges, "hot", 0), page);
+    } else if (!cache.find(Family::edges, "hot", 0)) {
+      cache.share(Family::edges, "hot", 0, page);  // the first eviction finds all pages new
+    }
+  }
+  cache.change_family(Family::edges, 1);
+  PageCache::Private(cache).insert(Family::edges, "own", page);
+  EXPECT_EQ(cache.used(), 0);
+}
+
+}  // namespace
+}  // namespace waymark::storage
