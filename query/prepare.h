@@ -1,7 +1,6 @@
 // The way into the query layer: text to a cursor.
 #pragma once
 
-#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
@@ -10,11 +9,10 @@
 
 #include "query/context.h"
 #include "query/cursor.h"
+#include "query/matching.h"
 #include "query/resolver.h"
 
 namespace waymark::query {
-
-enum class Matching : std::uint8_t { homomorphism, isomorphism, simulation, dual_simulation };
 
 struct Request {
   std::string_view text;

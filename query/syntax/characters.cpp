@@ -1,5 +1,7 @@
 #include "query/syntax/characters.h"
 
+#include "storage/support/utf8.h"
+
 namespace waymark::query::syntax {
 namespace {
 
@@ -17,17 +19,10 @@ bool is_wide_letter(char32_t code) {
 Character first_character(std::string_view text) {
   const auto lead = static_cast<unsigned char>(text[0]);
   if (lead < 0x80) return {lead, 1};
-  if (lead < 0xC2 || lead > 0xF4) return {};
   const std::uint32_t bytes = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-  if (text.size() < bytes) return {};
+  if (valid_utf8_prefix(text.substr(0, bytes)) < bytes) return {};
   char32_t code = lead & (0x7FU >> bytes);
-  for (std::uint32_t i = 1; i < bytes; ++i) {
-    const auto next = static_cast<unsigned char>(text[i]);
-    if ((next & 0xC0) != 0x80) return {};
-    code = code << 6 | (next & 0x3FU);
-  }
-  constexpr std::array<char32_t, 5> kLeast{0, 0, 0x80, 0x800, 0x10000};
-  if (code < kLeast[bytes] || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) return {};
+  for (const char next : text.substr(1, bytes - 1)) code = code << 6 | (next & 0x3F);
   return {code, bytes};
 }
 

@@ -4,6 +4,7 @@
 
 #include "query/syntax/characters.h"
 #include "query/syntax/refusal.h"
+#include "storage/support/utf8.h"
 
 namespace waymark::query::syntax {
 namespace {
@@ -47,11 +48,8 @@ std::string Token::text() const {
 }
 
 Lexer::Lexer(std::string_view text) : text_(text) {
-  for (std::size_t at = 0; at < text.size();) {
-    const std::size_t bytes = is_ascii(text[at]) ? 1 : first_character(text.substr(at)).bytes;
-    if (bytes == 0) refuse_at(at, "the query is not valid UTF-8; save it in that encoding");
-    at += bytes;
-  }
+  if (const std::size_t valid = valid_utf8_prefix(text); valid < text.size())
+    refuse_at(valid, "the query is not valid UTF-8; save it in that encoding");
   advance();
 }
 

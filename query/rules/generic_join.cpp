@@ -1,0 +1,219 @@
+#include "query/rules/generic_join.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "query/rules/intersection.h"
+#include "query/rules/listing.h"
+#include "query/rules/row_buffer.h"
+#include "query/rules/tuple_set.h"
+
+namespace waymark::query::rules {
+namespace {
+
+class GenericJoin final : public Cursor {
+ public:
+  GenericJoin(const JoinPlan& plan, Candidates& candidates, Context& context)
+      : plan_(plan),
+        context_(context),
+        listing_(plan, candidates, context),
+        pacer_(context.budget),
+        levels_(plan.levels.size()),
+        values_(plan.levels.size()),
+        row_(plan.columns().size()),
+        rows_(row_.size(), context.budget) {
+    for (std::uint32_t level = 0; level < levels_.size(); ++level) {
+      if (!plan.levels[level].free) continue;
+      if (free_levels_.size() == level) ++leading_;
+      levels_[level].column = free_levels_.size();
+      free_levels_.push_back(level);
+    }
+    if (leading_ < row_.size()) seen_.emplace(row_.size() - leading_, context.budget);
+    steps_.reserve(plan.links.size());
+    for (const JoinPlan::Link& link : plan.links) add_step(link);
+  }
+
+  RowBlock next() override {
+    const std::size_t last = levels_.size() - 1;
+    if (is_plain() && last > 0) {
+      while (wants_more() && (!run_.empty() || next_run(last))) copy_run(last);
+    } else {
+      while (wants_more() && advance(levels_.size())) rows_.add(row_);
+    }
+    given_ += rows_.size();
+    return rows_.take();
+  }
+
+  // The leaves at the end are multiplied rather than bound.
+  std::uint64_t count() override {
+    std::size_t bound = levels_.size();
+    while (is_plain() && bound > 1 && plan_.levels[bound - 1].outgoing.empty()) --bound;
+    std::uint64_t rows = 0;
+    while (advance(bound)) {
+      std::uint64_t product = 1;
+      for (std::size_t leaf = bound; leaf < levels_.size(); ++leaf)
+        product = count_rows(product, choices(leaf).size());
+      rows = count_rows(product, 1, rows);
+    }
+    return rows;
+  }
+
+  PlanNode explain() override { return {"join"}; }
+
+ private:
+  // What a link does when its earlier level is bound.
+  struct Step {
+    const PairTable* table;
+    Intersection result;
+    Intersection* earlier;  // the result of the link before, to the same level
+    bool any;               // whether one vertex of the result is enough
+  };
+  struct Level {
+    Vertices untried;
+    std::span<Step> steps;
+    Intersection* choices = nullptr;
+    std::uint64_t matches_before = 0;
+    std::optional<std::size_t> column;
+  };
+
+  void add_step(const JoinPlan::Link& link) {
+    const JoinPlan::Level& to = plan_.levels[link.to];
+    const bool any = !to.free && to.outgoing.empty() && !plan_.distinct &&
+                     steps_.size() == std::ranges::max(to.incoming);
+    Step& step = steps_.emplace_back(Step{
+        nullptr, {context_.graph.vertex_bound(), context_.budget}, levels_[link.to].choices, any});
+    levels_[link.to].choices = &step.result;
+    std::span<Step>& steps = levels_[link.from].steps;
+    steps = {&step - steps.size(), steps.size() + 1};
+  }
+
+  // Whether each binding of the variables is a row.
+  bool is_plain() const { return row_.size() == levels_.size() && !plan_.distinct; }
+
+  // Blocks start small, and end at the limit, as the row after it may take long to find.
+  bool wants_more() const {
+    const std::uint64_t total = given_ + rows_.size();
+    return rows_.room() > 0 && rows_.size() <= 8 * given_ &&
+           (rows_.size() == 0 || total != context_.limit);
+  }
+
+  Vertices choices(std::size_t level) const {
+    const Intersection* found = levels_[level].choices;
+    return found != nullptr ? found->vertices() : listing_.vertices(level);
+  }
+
+  bool next_run(std::size_t last) {
+    if (!advance(last)) return false;
+    run_ = choices(last);
+    return true;
+  }
+
+  void copy_run(std::size_t last) {
+    const std::size_t size = std::min(run_.size(), rows_.room());
+    for (std::size_t column = 0; column < last; ++column)
+      std::fill_n(rows_.end(column), size, row_[column]);
+    std::copy_n(run_.begin(), size, rows_.end(last));
+    rows_.added(size);
+    run_ = run_.subspan(size);
+    pacer_.tick(size);
+  }
+
+  // Finds the next binding of the first `bound` levels that gives a new row.
+  bool advance(std::size_t bound) {
+    if (row_.empty() && matches_ > 0) return false;
+    while (true) {
+      Level& level = levels_[depth_];
+      if (level.untried.empty()) {
+        if (!backtrack()) return false;
+        continue;
+      }
+      const VertexId vertex = level.untried.front();
+      level.untried = level.untried.subspan(1);
+      if (!bind(level, vertex)) continue;
+      if (depth_ + 1 == bound) break;
+      ++depth_;
+      levels_[depth_].untried = choices(depth_);
+      levels_[depth_].matches_before = matches_;
+    }
+    ++matches_;
+    if (seen_) seen_->insert(Vertices(row_).subspan(leading_));
+    if (!row_.empty()) depth_ = std::min<std::size_t>(depth_, free_levels_.back());
+    return true;
+  }
+
+  bool backtrack() {
+    if (depth_ == 0) return next_batch();
+    const bool matched = levels_[depth_].matches_before != matches_;
+    depth_ = matched ? depth_ - 1 : plan_.levels[depth_].retreat;
+    return true;
+  }
+
+  bool next_batch() {
+    for (Step& step : steps_) step.result.assign({});
+    if (!listing_.next_batch()) return false;
+    for (std::size_t link = 0; link < steps_.size(); ++link)
+      steps_[link].table = &listing_.table(link);
+    levels_[0].untried = listing_.vertices(0);
+    return true;
+  }
+
+  // False if the vertex leaves a later variable no choice, or can give no new row.
+  bool bind(Level& level, VertexId vertex) {
+    pacer_.tick(4);
+    if (plan_.distinct && !take_distinct(vertex)) return false;
+    if (level.column) row_[*level.column] = vertex;
+    if (seen_ && is_repeat()) return false;
+    for (Step& step : level.steps) {
+      const Vertices row = step.table->row(vertex);
+      if (step.earlier == nullptr) {
+        step.result.assign(row);
+      } else {
+        pacer_.tick(std::min(row.size(), step.earlier->vertices().size()));
+        step.result.assign(*step.earlier, row, step.any);
+      }
+      if (step.result.vertices().empty()) return false;
+    }
+    return true;
+  }
+
+  bool take_distinct(VertexId vertex) {
+    pacer_.tick(depth_);
+    const Vertices taken = Vertices(values_).first(depth_);
+    values_[depth_] = vertex;
+    return std::ranges::find(taken, vertex) == taken.end();
+  }
+
+  bool is_repeat() {
+    if (depth_ + 1 == leading_) seen_->clear();
+    if (depth_ != free_levels_.back() || !seen_->contains(Vertices(row_).subspan(leading_)))
+      return false;
+    ++matches_;
+    return true;
+  }
+
+  const JoinPlan& plan_;
+  Context& context_;
+  Listing listing_;
+  Pacer pacer_;
+  std::vector<Level> levels_;
+  std::vector<Step> steps_;  // by link
+  std::vector<std::uint32_t> free_levels_;
+  std::size_t leading_ = 0;  // free levels before the first bound one
+  std::size_t depth_ = 0;
+  std::uint64_t matches_ = 0;
+  std::vector<VertexId> values_;  // by level, if they must be distinct
+  std::vector<VertexId> row_;
+  std::optional<TupleSet> seen_;
+  Vertices run_;  // choices of the last level that are still to be given
+  RowBuffer rows_;
+  std::uint64_t given_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Cursor> generic_join(const JoinPlan& plan, Candidates& candidates,
+                                     Context& context) {
+  return std::make_unique<GenericJoin>(plan, candidates, context);
+}
+
+}  // namespace waymark::query::rules
