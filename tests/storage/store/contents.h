@@ -7,6 +7,8 @@
 #include <sstream>
 #include <string>
 
+#include "storage/store/committed_view.h"
+#include "storage/store/files.h"
 #include "storage/store/store.h"
 
 namespace waymark::storage {
@@ -33,6 +35,20 @@ inline void replace(Store& store, Family family, const Contents& values) {
   for (const auto& [key, value] : values) writer.put(key, value);
   transaction->commit(true);
 }
+
+// Holds off compactions, so that the files of an open store can be copied as a kill would leave
+// them.
+class Stillness {
+ public:
+  explicit Stillness(const Store& store)
+      : db_(static_cast<const CommittedView&>(*store.snapshot()).backend()->db()) {
+    require_ok(db_.PauseBackgroundWork(), "pause");
+  }
+  ~Stillness() { db_.ContinueBackgroundWork().PermitUncheckedError(); }
+
+ private:
+  rocksdb::DB& db_;
+};
 
 // The bytes of each file in a folder.
 inline Contents files_in(const std::filesystem::path& folder) {

@@ -31,13 +31,17 @@ class DamageTest : public testing::TestWithParam<bool> {
     std::optional<Store> store(std::in_place, scratch_ / "whole", StoreOptions{Access::create});
     commit(*store, Family::names, {{"ann", "1"}, {"bob", "2"}});
     replace(*store, Family::blocks, {{"block", "pairs"}});
+    auto stillness = std::make_unique<Stillness>(*store);
     states_.push_back(state_of(*store));
     for (const std::size_t size : {10, 70'000, 20, 30}) {
       log_ends_.push_back(log_size());
       commit(*store, Family::edges, {{std::to_string(size), std::string(size, 'e')}});
       states_.push_back(state_of(*store));
     }
-    if (is_clean()) store.reset();
+    if (is_clean()) {
+      stillness.reset();
+      store.reset();
+    }
     files_ = files_in(scratch_ / "whole");
     fs::create_directory(scratch_ / "db");
     for (const auto& [name, bytes] : files_) put_file(name, bytes);

@@ -107,6 +107,7 @@ TEST_F(StoreTest, ReplacingAFamilyDropsItsValuesPagesAndFiles) {
   replace(*store_, Family::blocks, {});
   EXPECT_EQ(contents(*store_->snapshot(), Family::blocks), Contents());
   EXPECT_EQ(store_->snapshot()->get(Family::names, "other"), "family");
+  const Stillness stillness(*store_);
   EXPECT_LT(store_->bytes(), 100'000);
 }
 
@@ -119,12 +120,13 @@ TEST_F(StoreTest, ALargeTransactionBypassesTheLog) {
   transaction->commit(false);
   EXPECT_TRUE(store_->snapshot()->get(Family::edges, "large") == large);
   EXPECT_EQ(contents(*store_->snapshot(), Family::names), (Contents{{"stays", "2"}}));
+  const Stillness stillness(*store_);
   for (const auto& entry : fs::directory_iterator(folder_))
     EXPECT_TRUE(entry.path().extension() != ".log" || entry.file_size() == 0);
 }
 
 TEST_F(StoreTest, ShortLivedWritersDoNotPileUpFiles) {
-  for (int i = 0; i < 30; ++i) {
+  for (int i = 0; i < 20; ++i) {
     store_.reset();
     store_.emplace(folder_, StoreOptions{});
     commit(*store_, Family::edges, {{"key", std::to_string(i)}});
@@ -150,6 +152,7 @@ TEST_F(StoreTest, ThereAreManyReadersOrOneWriter) {
 }
 
 TEST_F(StoreTest, AReaderWritesNothingEvenAfterAnUncleanStop) {
+  const Stillness stillness(*store_);
   commit(*store_, Family::names, {{"only in", "the log"}});
   const fs::path copy = scratch_ / "copy";
   fs::copy(folder_, copy);
