@@ -20,3 +20,9 @@ foreach(source IN LISTS programs)
   target_link_libraries(${name} PRIVATE bench_support benchmark::benchmark_main)
   add_dependencies(benchmarks ${name})
 endforeach()
+
+# It times whole runs of the command.
+if(TARGET waymark_cli)
+  target_compile_definitions(bench_scale PRIVATE WAYMARK_COMMAND="$<TARGET_FILE:waymark_cli>")
+  add_dependencies(bench_scale waymark_cli)
+endif()

@@ -19,6 +19,16 @@ function(waymark_configure target)
   endif()
 endfunction()
 
+# Sanitizer trees optimise little, so reading headers is much of their build. Other trees go without,
+# which lets clang-tidy read their commands and shows a missing #include.
+function(waymark_precompile target)
+  if(WAYMARK_SANITIZE)
+    target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <filesystem> <fstream>
+      <functional> <map> <memory> <mutex> <optional> <span> <stop_token> <string> <variant> <vector>
+      ${ARGN})
+  endif()
+endfunction()
+
 # A layer is a static library of every source below its folder, but for the command line.
 function(waymark_layer target)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
@@ -27,5 +37,8 @@ function(waymark_layer target)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON
                         LINKER_LANGUAGE CXX)
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  # Boost is headers only, so the installed library does not need it.
+  target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:Boost::headers>)
   waymark_configure(${target})
+  waymark_precompile(${target})
 endfunction()

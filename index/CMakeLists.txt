@@ -1,3 +1,3 @@
 waymark_layer(waymark_index)
 target_link_libraries(waymark_index
-  PRIVATE waymark_storage Boost::headers PkgConfig::nauty ${WAYMARK_ROARING})
+  PRIVATE waymark_storage PkgConfig::nauty ${WAYMARK_ROARING})

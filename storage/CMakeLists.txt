@@ -1,3 +1,3 @@
 waymark_layer(waymark_storage)
 target_link_libraries(waymark_storage
-  PRIVATE RocksDB::rocksdb-shared Boost::headers ${WAYMARK_ROARING} Threads::Threads)
+  PRIVATE RocksDB::rocksdb-shared ${WAYMARK_ROARING} Threads::Threads)

@@ -3,7 +3,7 @@ find_package(GTest REQUIRED)
 # Test code gains little from the optimiser and takes far longer to compile with it.
 function(waymark_configure_test target)
   waymark_configure(${target})
-  target_compile_options(${target} PRIVATE -O1)
+  target_compile_options(${target} PRIVATE $<IF:$<BOOL:${WAYMARK_SANITIZE}>,-O0,-O1>)
   target_compile_definitions(${target} PRIVATE WAYMARK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${target} PRIVATE waymark waymark_query waymark_index waymark_storage
                         Boost::headers GTest::gtest)
@@ -13,6 +13,7 @@ file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support})
 set_target_properties(test_support PROPERTIES LINKER_LANGUAGE CXX)
 waymark_configure_test(test_support)
+waymark_precompile(test_support <random> <set> <gtest/gtest.h>)
 
 # One program for each folder of tests: query/paths/ becomes test_query_paths.
 file(GLOB_RECURSE tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
@@ -25,6 +26,9 @@ foreach(folder IN LISTS folders)
   waymark_configure_test(${name})
   target_link_libraries(${name} PRIVATE test_support GTest::gtest_main RocksDB::rocksdb-shared
                         ZLIB::ZLIB)
+  if(WAYMARK_SANITIZE)
+    target_precompile_headers(${name} REUSE_FROM test_support)
+  endif()
   if(TARGET waymark_cli)
     target_compile_definitions(${name} PRIVATE WAYMARK_COMMAND="$<TARGET_FILE:waymark_cli>")
   endif()

@@ -1,0 +1,16 @@
+# find_package(waymark) gives the target waymark::waymark. The library is static, so what it links
+# is found here too.
+include(CMakeFindDependencyMacro)
+find_dependency(Threads)
+find_dependency(RocksDB CONFIG)
+find_dependency(ZLIB)
+find_dependency(PkgConfig)
+pkg_check_modules(nauty QUIET IMPORTED_TARGET nauty)
+pkg_check_modules(serd QUIET IMPORTED_TARGET serd-0)
+if(NOT nauty_FOUND OR NOT serd_FOUND)
+  set(waymark_FOUND FALSE)
+  set(waymark_NOT_FOUND_MESSAGE "Waymark needs nauty and serd: install libnauty2-dev and libserd-dev")
+  return()
+endif()
+
+include(${CMAKE_CURRENT_LIST_DIR}/waymark-targets.cmake)

@@ -1,0 +1,43 @@
+"""Checks that each #include in the library goes only where the architecture allows."""
+
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+LAYERS = ["engine", "query", "index", "storage"]
+INCLUDE = re.compile(r'\s*#\s*include\s*[<"]([^>"]+)[>"]')
+
+
+def objection(file: str, header: str) -> str | None:
+    """Why `file` may not include `header`, if it may not."""
+    layer = file.split("/")[0]
+    folder = header.split("/")[0]
+    if ".." in header.split("/"):
+        return "name a header from the root of the project"
+    if folder in ("tests", "bench"):
+        return "the library does not depend on its tests or benchmarks"
+    if folder == "rocksdb" and layer != "storage":
+        return "only storage/ knows RocksDB"
+    if file.startswith("engine/include/") and folder != "waymark" and re.search("[./]", header):
+        return "public headers include only each other and the standard library"
+    if file.startswith("engine/cli/") and folder in LAYERS and not header.startswith("engine/cli/"):
+        return "the command line uses only the public API"
+    owner = "engine" if folder == "waymark" else folder
+    if owner in LAYERS and LAYERS.index(owner) < LAYERS.index(layer):
+        return f"{layer}/ lies below {owner}/"
+    return None
+
+
+def violations() -> Iterator[str]:
+    for layer in LAYERS:
+        for path in sorted([*(ROOT / layer).rglob("*.h"), *(ROOT / layer).rglob("*.cpp")]):
+            file = path.relative_to(ROOT).as_posix()
+            for number, line in enumerate(path.read_text("utf-8").splitlines(), 1):
+                if (match := INCLUDE.match(line)) and (reason := objection(file, match[1])):
+                    yield f"{file}:{number}: includes {match[1]}, but {reason}"
+
+
+if __name__ == "__main__":
+    sys.exit("\n".join(violations()) or 0)
