@@ -130,8 +130,8 @@ TEST(Core, SymmetriesDoNotHideARetraction) {
   EXPECT_EQ(text_of(core_of(parsed(mirrors), budget())), mirrors);
   std::mt19937 random(4);
   for (int round = 0; round < 500; ++round) {
-    const std::string part = text_of(small_cpq(random, 4));
-    const Cpq query = parsed(mirrors + " & (" + part + ")/(1 & ^1)/^(" + part + ")");
+    const std::string part = "(" + text_of(small_cpq(random, 4)) + ")";
+    const Cpq query = parsed(mirrors + " & " + repeated(part, "/(1 & ^1)/^", 2));
     const Cpq core = core_of(query, budget());
     ASSERT_EQ(plain_graph(core).edges.size(), test::plain_core(plain_graph(query)).edges.size())
         << text_of(query);
