@@ -3,7 +3,11 @@ find_package(GTest REQUIRED)
 # Test code gains little from the optimiser and takes far longer to compile with it.
 function(waymark_configure_test target)
   waymark_configure(${target})
-  target_compile_options(${target} PRIVATE $<IF:$<BOOL:${WAYMARK_SANITIZE}>,-O0,-O1>)
+  if(WAYMARK_SANITIZE)
+    target_compile_options(${target} PRIVATE -O0)
+  else()
+    target_compile_options(${target} PRIVATE -O1)
+  endif()
   target_compile_definitions(${target} PRIVATE WAYMARK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${target} PRIVATE waymark waymark_query waymark_index waymark_storage
                         Boost::headers GTest::gtest)
