@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 #include "storage/support/failure.h"
@@ -31,6 +32,12 @@ void PairTable::rank_sources() {
     ranks_[i] = rank;
     rank += static_cast<std::uint32_t>(std::popcount(present_[i]));
   }
+}
+
+void PairTable::mark_sources() {
+  if (!sources_.empty()) present_.assign(raw(sources_.back()) / 64 + 1, 0);
+  for (const VertexId source : sources_) bits::set(present_.data(), raw(source));
+  rank_sources();
 }
 
 // Leaves in offsets_[i + 1] the start of row i, so that filling the rows through those entries
@@ -96,6 +103,16 @@ PairTable PairTable::from_pairs(Vertices sources, Vertices targets, Budget& budg
   return table;
 }
 
+PairTable PairTable::diagonal(Vertices vertices, Budget& budget) {
+  PairTable table(budget);
+  table.sources_.assign(vertices.begin(), vertices.end());
+  table.targets_.assign(vertices.begin(), vertices.end());
+  table.offsets_.resize(vertices.size() + 1);
+  std::iota(table.offsets_.begin(), table.offsets_.end(), 0U);
+  table.mark_sources();
+  return table;
+}
+
 std::size_t PairTable::bytes() const {
   return sizeof(PairTable) + sizeof(bits::Word) * present_.capacity() +
          sizeof(std::uint32_t) *
@@ -128,9 +145,7 @@ void PairTable::Builder::add_row(VertexId source, Vertices targets) {
 }
 
 PairTable PairTable::Builder::finish() && {
-  if (!table_.sources_.empty()) table_.present_.assign(raw(table_.sources_.back()) / 64 + 1, 0);
-  for (const VertexId source : table_.sources_) bits::set(table_.present_.data(), raw(source));
-  table_.rank_sources();
+  table_.mark_sources();
   return std::move(table_);
 }
 

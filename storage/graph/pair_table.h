@@ -26,6 +26,9 @@ class PairTable {
   // Sorts the pairs and drops repeats, in linear time.
   static PairTable from_pairs(Vertices sources, Vertices targets, Budget& budget);
 
+  // Each of these ascending vertices with itself.
+  static PairTable diagonal(Vertices vertices, Budget& budget);
+
   PairTable transposed(Budget& budget) const;
 
   std::size_t size() const { return targets_.size(); }
@@ -66,6 +69,7 @@ class PairTable {
   Buffer<std::uint32_t> lay_out(Vertices sources);
   // Rows in the order of the pairs, with their repeats.
   static PairTable grouped(Vertices sources, Vertices targets, Budget& budget);
+  void mark_sources();
   void rank_sources();
   void drop_repeats();
 

@@ -1,0 +1,333 @@
+#include "query/paths/planner/analyser.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "query/paths/planner/conjunctive.h"
+
+namespace waymark::query::paths {
+namespace {
+
+constexpr std::uint32_t kNoDiameter = Analysis::kNoDiameter;
+
+// How many steps of a closure are taken to matter, and what is assumed of a derived relation.
+constexpr std::uint32_t kClosureDepth = 6;
+constexpr double kDerivedPairsForEdge = 10;
+constexpr double kDerivedPairCost = 50;
+
+bool is_identity(const Path& path) { return as<Identity>(path) != nullptr; }
+
+Path concat_of(std::span<const Path> parts) { return concat({parts.begin(), parts.end()}); }
+
+}  // namespace
+
+Analyser::Analyser(Context& context, const index::Reader* index)
+    : context_(context),
+      index_(index),
+      always_(context.index_use == IndexUse::always),
+      vertices_(static_cast<double>(context.graph.vertex_count())),
+      pacer_(context.budget) {}
+
+Analysis& Analyser::analysis(const Path& path) {
+  const auto [entry, fresh] = analyses_.try_emplace(path.get());
+  Analysis& own = entry->second;
+  if (fresh) {
+    pacer_.tick(100);
+    own.path = path;
+    analyse(own);
+  }
+  return own;
+}
+
+Path Analyser::inverse(const Path& path) {
+  Analysis& own = analysis(path);
+  if (own.inverse) return own.inverse;
+  std::vector<Path> parts;
+  parts.reserve(parts_of(path).size());
+  for (const Path& part : parts_of(path)) parts.push_back(inverse(part));
+  if (as<Concat>(path) != nullptr) std::ranges::reverse(parts);
+  own.inverse = parts.empty() ? query::inverse(path) : with_parts(path, std::move(parts));
+  Analysis& other = analysis(own.inverse);
+  if (!other.inverse) other.inverse = path;
+  return own.inverse;
+}
+
+void Analyser::analyse(Analysis& own) {
+  const Path& path = own.path;
+  Figures& figures = own.figures;
+  if (const Arc* arc = as<Arc>(path)) {
+    figures = Figures::of_edges(context_.graph.stats(*arc), context_.graph.stats(arc->reversed()));
+    own.diameter = 1;
+    // One label is stored by itself, so only a caller who insists gets it from the index.
+    if (always_) try_index(own);
+  } else if (is_identity(path)) {
+    const std::uint64_t vertices = context_.graph.vertex_count();
+    figures = Figures::of_edges({vertices, vertices, vertices}, {vertices, vertices, vertices});
+    own.diameter = 0;
+  } else if (as<Derived>(path) != nullptr) {
+    figures = Figures::of_size(
+        kDerivedPairsForEdge * static_cast<double>(context_.graph.edge_count()) + vertices_,
+        vertices_, vertices_);
+    figures.forward = figures.backward = figures.pairs * kDerivedPairCost;
+  } else if (const Repeat* form = as<Repeat>(path)) {
+    analyse_repeat(own, *form);
+  } else if (as<Concat>(path) != nullptr) {
+    analyse_concat(own);
+  } else if (as<Meet>(path) != nullptr) {
+    analyse_meet(own);
+  } else if (as<Choice>(path) != nullptr) {
+    analyse_choice(own);
+  }
+}
+
+// The index knows the size too, better than any estimate.
+void Analyser::try_index(Analysis& own) {
+  if (!may_be_covered(own)) return;
+  own.selection = select_blocks(own.path, *index_, context_.budget);
+  if (!own.selection) return;
+  Figures& figures = own.figures;
+  const double pairs = own.selection->estimated_pairs();
+  figures.lookup = kOperatorCost + static_cast<double>(own.selection->blocks()) * kBlockCost +
+                   pairs * kIndexPairCost;
+  if (figures.is_table) return;
+  const Figures sized = Figures::of_size(pairs, figures.sources, figures.targets);
+  figures = {pairs,           sized.sources,    sized.targets, sized.out_squares, sized.in_squares,
+             figures.forward, figures.backward, figures.lookup};
+}
+
+index::Selection Analyser::take_selection(const Path& path) {
+  std::optional<index::Selection> selection = std::exchange(analysis(path).selection, std::nullopt);
+  return selection ? std::move(*selection) : select_blocks(path, *index_, context_.budget).value();
+}
+
+double Analyser::paths_between(const Path& left, const Path& right) {
+  const Arc* there = as<Arc>(left);
+  const Arc* back = as<Arc>(right);
+  if (there != nullptr && back != nullptr && *back == there->reversed())
+    return analysis(left).figures.in_squares;
+  return joining_paths(analysis(left).figures, analysis(right).figures);
+}
+
+// Chooses the runs of parts to look up by dynamic programming on what each saves.
+void Analyser::analyse_concat(Analysis& own) {
+  struct Prefix {
+    double saving = 0;
+    std::size_t cut = 0;  // where its last piece starts
+    Path piece{};
+    double paths = 0;  // through its last two parts
+  };
+  const std::span<const Path> parts = parts_of(own.path);
+  boost::container::small_vector<Prefix, 6> best(parts.size() + 1);
+  std::uint64_t diameter = 0;
+  for (std::size_t end = 1; end <= parts.size(); ++end) {
+    const Path& last = parts[end - 1];
+    diameter += is_conjunctive(last) ? analysis(last).diameter : kNoDiameter;
+    best[end] = {best[end - 1].saving, end - 1, last,
+                 end > 1 ? paths_between(parts[end - 2], last) : 0};
+    std::uint64_t run_diameter = analysis(last).diameter;
+    for (std::size_t cut = end - 1; index_ != nullptr && cut-- > 0 && end - cut < parts.size();) {
+      run_diameter += analysis(parts[cut]).diameter;
+      if (run_diameter > index_->k()) break;
+      const Analysis& run = analysis(concat_of(parts.subspan(cut, end - cut)));
+      if (run.figures.lookup == kInfinite) break;
+      if (end - cut == 2) best[end].paths = run.sequence.pieces.back().paths;
+      const double saving = always_ ? 1e12 * static_cast<double>(end - cut - 1) - run.figures.pairs
+                                    : std::min(run.figures.forward, run.figures.backward) / 2 -
+                                          run.figures.lookup_cost(kInfinite);
+      if (best[cut].saving + saving > best[end].saving)
+        best[end] = {best[cut].saving + saving, cut, run.path, best[end].paths};
+    }
+  }
+
+  boost::container::small_vector<std::size_t, 6> ends;
+  for (std::size_t end = parts.size(); end > 0; end = best[end].cut) ends.push_back(end);
+  const auto growth = [&](const Path& piece, const Path& part) {
+    return analysis(piece).figures.pairs / std::max(analysis(part).figures.pairs, 1.0);
+  };
+  own.pieces.reserve(ends.size());
+  for (auto end = ends.rbegin(); end != ends.rend(); ++end) {
+    const std::size_t cut = best[*end].cut;
+    const Path& piece = best[*end].piece;
+    const double paths = cut == 0
+                             ? 0
+                             : best[cut + 1].paths * growth(own.pieces.back(), parts[cut - 1]) *
+                                   growth(piece, parts[cut]);
+    own.pieces.push_back(piece);
+    own.sequence.pieces.push_back({analysis(piece).figures, paths});
+  }
+
+  own.diameter = static_cast<std::uint32_t>(std::min<std::uint64_t>(diameter, kNoDiameter));
+  const double sources = own.sequence.pieces.front().figures.sources;
+  const double targets = own.sequence.pieces.back().figures.targets;
+  own.figures = Figures::of_size(walk(all_of(own.sequence)).pairs, sources, targets);
+  own.figures.sources = sources;
+  own.figures.targets = targets;
+  try_index(own);
+  if (own.selection && parts.size() == 2)
+    own.sequence.pieces.back().paths = 1.3 * own.figures.pairs;
+  own.figures.forward = kOperatorCost + walk(all_of(own.sequence)).cost;
+  own.figures.backward = kOperatorCost + walk(all_of(own.sequence.reversed())).cost;
+}
+
+std::vector<Conjunct> Analyser::conjuncts(const Analysis& intersection) {
+  std::vector<Conjunct> result;
+  result.reserve(intersection.pieces.size());
+  for (const Path& piece : intersection.pieces) {
+    const Analysis& part = analysis(piece);
+    const bool whole = always_ && part.figures.lookup < kInfinite;
+    result.emplace_back().figures = part.figures;
+    if (!whole) result.back().sequence = part.sequence;
+  }
+  return result;
+}
+
+// Makes one conjunct of those that the index covers, if they are some but not all.
+std::vector<Path> Analyser::group_covered(std::span<const Path> conjuncts) {
+  std::vector<Path> covered;
+  std::vector<Path> rest;
+  for (const Path& conjunct : conjuncts) {
+    const Analysis& part = analysis(conjunct);
+    const bool candidate =
+        may_be_covered(part) && (part.figures.is_table || part.figures.lookup < kInfinite);
+    (candidate ? covered : rest).push_back(conjunct);
+  }
+  if (covered.size() >= 2 && !rest.empty()) {
+    const Analysis& group = analysis(meet(std::move(covered)));
+    if (group.figures.lookup < kInfinite) {
+      rest.push_back(group.path);
+      return rest;
+    }
+  }
+  return {conjuncts.begin(), conjuncts.end()};
+}
+
+void Analyser::analyse_meet(Analysis& own) {
+  const std::span<const Path> parts = parts_of(own.path);
+  double pairs = kInfinite;
+  double sources = kInfinite;
+  double targets = kInfinite;
+  own.diameter = 0;
+  for (const Path& conjunct : parts) {
+    const Analysis& part = analysis(conjunct);
+    own.diameter = std::max(own.diameter, part.diameter);
+    pairs = std::min(pairs, part.figures.pairs);
+    sources = std::min(sources, part.figures.sources);
+    targets = std::min(targets, part.figures.targets);
+  }
+  const bool loops = std::ranges::any_of(parts, is_identity);
+  if (loops) pairs = sources = targets = std::min(sources, targets);
+  own.figures = Figures::of_size(pairs / static_cast<double>(parts.size()), sources, targets);
+  try_index(own);
+  own.pieces = group_covered(parts);
+  if (loops) analyse_loops(own);
+  if (!own.tests.empty()) return;
+
+  std::vector<Conjunct> sides = conjuncts(own);
+  own.figures.forward = kOperatorCost + plan_intersection(sides, kInfinite).cost;
+  for (Conjunct& side : sides) {
+    side.figures = side.figures.mirrored();
+    side.sequence = side.sequence.reversed();
+  }
+  own.figures.backward = kOperatorCost + plan_intersection(sides, kInfinite).cost;
+}
+
+// Leaves no tests for `p & id` where p cannot be taken apart: that is a plain intersection.
+void Analyser::analyse_loops(Analysis& own) {
+  const std::span<const Path> parts = parts_of(own.path);
+  const auto divisible = [](const Path& part) {
+    return as<Concat>(part) != nullptr || as<Choice>(part) != nullptr;
+  };
+  if (parts.size() == 2 && std::ranges::none_of(parts, divisible)) return;
+  std::vector<std::pair<double, Path>> tests;
+  for (const Path& piece : own.pieces) {
+    if (is_identity(piece)) continue;
+    const Path test = loop_test(piece);
+    tests.emplace_back(test_cost(test), test);
+  }
+  std::ranges::sort(tests, {}, &std::pair<double, Path>::first);
+  own.figures.forward = kOperatorCost;
+  for (auto& [cost, test] : tests) {
+    own.figures.forward += cost;
+    own.tests.push_back(std::move(test));
+  }
+  own.figures.backward = own.figures.forward;
+}
+
+double Analyser::test_cost(const Path& test) {
+  const Figures& figures = analysis(test).figures;
+  if (always_ && figures.lookup < kInfinite) return source_lookup_cost(figures) / 1e6;
+  return std::min(source_lookup_cost(figures), source_search_cost(figures));
+}
+
+// A path whose sources are the vertices that `path` leads back to.
+Path Analyser::loop_test(const Path& path) {
+  Analysis& own = analysis(path);
+  if (own.loop_test) return own.loop_test;
+  const std::span<const Path> parts = parts_of(path);
+  if (as<Choice>(path) != nullptr) {
+    std::vector<Path> alternatives;
+    for (const Path& part : parts) alternatives.push_back(meet({part, identity()}));
+    return own.loop_test = choice(std::move(alternatives));
+  }
+  if (as<Concat>(path) == nullptr) {
+    return own.loop_test =
+               std::ranges::any_of(parts, is_identity) ? path : meet({path, identity()});
+  }
+  // `p/q` comes back to v if p and the inverse of q both lead from v to some vertex.
+  double least = kInfinite;
+  boost::container::small_vector<std::size_t, 4> splits{parts.size() / 2, (parts.size() + 1) / 2, 1,
+                                                        parts.size() - 1};
+  for (auto split = splits.begin(); split != splits.end(); ++split) {
+    if (std::find(splits.begin(), split, *split) != split) continue;
+    std::vector<Path> back;
+    for (std::size_t at = parts.size(); at-- > *split;) back.push_back(inverse(parts[at]));
+    const Path test = meet({concat_of(parts.first(*split)), concat(std::move(back))});
+    const double cost = test_cost(test);
+    if (!own.loop_test || cost < least) {
+      least = cost;
+      own.loop_test = test;
+    }
+    // Halves that the index covers are hard to beat.
+    if (2 * *split == parts.size() && analysis(test).figures.lookup < kInfinite) break;
+  }
+  return own.loop_test;
+}
+
+void Analyser::analyse_choice(Analysis& own) {
+  Figures sum;
+  own.diameter = 0;
+  for (const Path& alternative : parts_of(own.path)) {
+    const Analysis& part = analysis(alternative);
+    own.diameter = std::max(own.diameter, part.diameter);
+    sum.pairs += part.figures.pairs;
+    sum.sources += part.figures.sources;
+    sum.targets += part.figures.targets;
+    sum.forward += part.figures.rows_cost(kInfinite);
+    sum.backward += part.figures.mirrored().rows_cost(kInfinite);
+  }
+  own.figures = Figures::of_size(sum.pairs, std::min(sum.sources, vertices_),
+                                 std::min(sum.targets, vertices_));
+  own.figures.forward = kOperatorCost + sum.forward + sum.pairs * kEdgeCost;
+  own.figures.backward = kOperatorCost + sum.backward + sum.pairs * kEdgeCost;
+  try_index(own);
+}
+
+void Analyser::analyse_repeat(Analysis& own, const Repeat& form) {
+  const Figures& body = analysis(form.body).figures;
+  const double fanout = joining_paths(body, body) / std::max(body.pairs, 1.0);
+  double paths = 0;
+  double level = body.pairs;
+  for (std::uint32_t step = 0; step < std::min(form.max.value_or(kClosureDepth), kClosureDepth);
+       ++step) {
+    paths += std::exchange(level, level * fanout);
+  }
+  const double pairs = distinct(paths, std::max(body.sources * body.targets, 1.0));
+  own.figures = form.min == 0 ? Figures::of_size(pairs + vertices_, vertices_, vertices_)
+                              : Figures::of_size(pairs, body.sources, body.targets);
+  const double search = kOperatorCost + body.table_cost(kInfinite) +
+                        pairs * (form.max == 1U ? kEdgeCost : kRowCost + fanout * kEdgeCost);
+  own.figures.forward = search + own.figures.sources * 2 * kSourceCost;
+  own.figures.backward = search + own.figures.targets * 2 * kSourceCost;
+}
+
+}  // namespace waymark::query::paths

@@ -1,0 +1,116 @@
+#include "query/paths/regular/product_graph.h"
+
+#include <algorithm>
+
+namespace waymark::query::paths {
+namespace {
+
+constexpr std::uint64_t kMostItems = std::uint64_t{1} << 31;
+// With the spare room of growing vectors, and what finding the components adds for a node.
+constexpr std::uint64_t kItemBytes = 12;
+constexpr std::uint64_t kItemsForNode = 6;
+
+struct Node {
+  std::uint32_t state;
+  VertexId vertex;
+};
+
+}  // namespace
+
+std::optional<ProductGraph> explore_product(const Automaton& automaton, std::span<Link> links,
+                                            Vertices sources, const VertexSet* targets,
+                                            std::uint64_t most_bytes, Context& context) {
+  const std::uint64_t number_bytes =
+      std::uint64_t{4} * automaton.states() * context.graph.vertex_bound();
+  if (number_bytes > most_bytes) return std::nullopt;
+  const std::uint64_t most_items = std::min(kMostItems, (most_bytes - number_bytes) / kItemBytes);
+
+  Budget& budget = context.budget;
+  ProductGraph product{NodeNumbers(automaton.states(), context), Lists<std::uint32_t>(budget),
+                       Lists<VertexId>(budget)};
+  Buffer<Node> nodes(budget);
+  const auto number = [&](std::uint32_t state, VertexId vertex) {
+    std::uint32_t& known = product.numbers.at(state, vertex);
+    if (known == NodeNumbers::kAbsent) {
+      known = static_cast<std::uint32_t>(nodes.size());
+      nodes.push_back({state, vertex});
+    }
+    return known;
+  };
+  if (kItemsForNode * sources.size() > most_items) return std::nullopt;
+  nodes.reserve(sources.size());
+  for (const VertexId source : sources) number(0, source);
+  for (const Automaton::Transition& move : automaton.from(0)) links[move.atom].expect(sources);
+
+  Pacer pacer(budget);
+  Buffer<std::uint32_t>& successors = product.successors.items;
+  Buffer<VertexId>& accepted = product.accepted.items;
+  for (std::size_t at = 0; at < nodes.size(); ++at) {
+    const Node node = nodes[at];
+    for (const Automaton::Transition& move : automaton.from(node.state)) {
+      const Vertices row = links[move.atom].row(node.vertex);
+      pacer.tick(row.size() + 1);
+      for (const VertexId vertex : row) {
+        if (move.next != Automaton::kNoState) successors.push_back(number(move.next, vertex));
+        if (move.accepts && (targets == nullptr || targets->contains(vertex)))
+          accepted.push_back(vertex);
+      }
+    }
+    if (successors.size() + accepted.size() + kItemsForNode * nodes.size() > most_items)
+      return std::nullopt;
+    product.successors.close();
+    product.accepted.close();
+  }
+  return product;
+}
+
+Lists<std::uint32_t> strong_components(const Lists<std::uint32_t>& successors, Budget& budget) {
+  constexpr std::uint32_t kUnseen = 0;
+  constexpr std::uint32_t kDone = ~std::uint32_t{0};
+  struct Frame {
+    std::uint32_t node;
+    std::uint32_t next;   // successor
+    std::uint32_t place;  // in `open`, from 1
+  };
+
+  Lists<std::uint32_t> components(budget);
+  components.items.reserve(successors.size());
+  // The lowest place in `open` that a node is known to reach.
+  Buffer<std::uint32_t> low(successors.size(), kUnseen, budget);
+  Buffer<std::uint32_t> open(budget);
+  Buffer<Frame> frames(budget);
+  Pacer pacer(budget);
+  const auto enter = [&](std::uint32_t node) {
+    open.push_back(node);
+    low[node] = static_cast<std::uint32_t>(open.size());
+    frames.push_back({node, 0, low[node]});
+  };
+
+  // Nodes are numbered breadth first, so from the last most successors are done already.
+  for (std::uint32_t root = successors.size(); root-- > 0;) {
+    if (low[root] == kUnseen) enter(root);
+    while (!frames.empty()) {
+      Frame& frame = frames.back();
+      const std::span<const std::uint32_t> next = successors[frame.node];
+      pacer.tick();
+      for (; frame.next < next.size() && low[next[frame.next]] != kUnseen; ++frame.next) {
+        low[frame.node] = std::min(low[frame.node], low[next[frame.next]]);
+      }
+      if (frame.next < next.size()) {
+        enter(next[frame.next]);
+        continue;
+      }
+      if (low[frame.node] == frame.place) {
+        for (; open.size() >= frame.place; open.pop_back()) {
+          components.items.push_back(open.back());
+          low[open.back()] = kDone;
+        }
+        components.close();
+      }
+      frames.pop_back();
+    }
+  }
+  return components;
+}
+
+}  // namespace waymark::query::paths

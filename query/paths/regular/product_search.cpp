@@ -1,0 +1,191 @@
+#include "query/paths/regular/product_search.h"
+
+#include <algorithm>
+
+namespace waymark::query::paths {
+namespace {
+
+using Transition = Automaton::Transition;
+
+constexpr std::size_t kVertexWork = 4;
+
+std::uint32_t accepting_state(const Automaton& automaton) {
+  const auto accepting = std::ranges::find_if(automaton.transitions, &Transition::accepts);
+  if (accepting == automaton.transitions.end()) return Automaton::kNoState;
+  const bool exact = std::ranges::all_of(automaton.transitions, [&](const Transition& move) {
+    return move.accepts == (move.next == accepting->next);
+  });
+  return exact ? accepting->next : Automaton::kNoState;
+}
+
+}  // namespace
+
+ProductSearch::ProductSearch(const Machine& machine, Context& context)
+    : automaton_(machine.automaton()),
+      chain_(machine.is_chain()),
+      accepting_state_(accepting_state(automaton_)),
+      context_(context),
+      pacer_(context.budget),
+      links_(machine.links()),
+      shortcuts_(context.budget),
+      found_(context) {
+  if (chain_) frontier_ = empty_set(context);
+}
+
+void ProductSearch::use(std::shared_ptr<const KnownTargets> known) {
+  if (known != known_) found_.forget();
+  known_ = std::move(known);
+}
+
+void ProductSearch::run(Vertices starts, Goal goal) {
+  work_ = 0;
+  direct_.reset();
+  if (chain_ && !known_) return follow_chain(starts, goal);
+  search(starts, goal, known_.get());
+  if (!shortcuts_.empty() && !add_shortcuts(*known_)) search(starts, goal, nullptr);
+  if (automaton_.nullable) found_.loose().insert(starts);
+  found_.finish();
+}
+
+void ProductSearch::keep_found(Buffer<VertexId>& candidates) {
+  if (direct_) {
+    if (!frontier_) frontier_ = empty_set(context_);
+    frontier_->clear();
+    frontier_->insert(*direct_);
+    filter(candidates, [&](VertexId candidate) { return frontier_->contains(candidate); });
+  } else {
+    filter(candidates, [&](VertexId candidate) { return found_.contains(candidate); });
+  }
+}
+
+void ProductSearch::follow_chain(Vertices starts, Goal goal) {
+  Vertices current = starts;
+  for (std::size_t left = links_.size(); left > 0 && !current.empty(); --left) {
+    Link& link = links_[links_.size() - left];
+    if (left == 1 && goal.any) {
+      work_ += kVertexWork * current.size();
+      const auto goes_on =
+          std::ranges::find_if(current, [&](VertexId vertex) { return link.any(vertex); });
+      current = goes_on == current.end() ? Vertices() : link.row(*goes_on);
+    } else {
+      current = step(link, current, left % 2 == 1 ? found_.loose() : *frontier_);
+    }
+  }
+  if (current.data() != found_.loose().members().data() || current.empty()) direct_ = current;
+}
+
+Vertices ProductSearch::step(Link& link, Vertices from, VertexSet& into) {
+  work_ += kVertexWork * from.size();
+  pacer_.tick(from.size());
+  // One row has no repeats to drop.
+  if (from.size() == 1) return link.row(from[0]);
+  into.clear();
+  link.expect(from);
+  for (const VertexId vertex : from) {
+    const Vertices row = link.row(vertex);
+    into.insert(row);
+    work_ += row.size();
+    pacer_.tick(row.size());
+  }
+  return into.members();
+}
+
+void ProductSearch::reset() {
+  for (const std::uint32_t state : touched_) {
+    Visit& visit = visits_[state];
+    visit.reached->clear();
+    visit.expanded = 0;
+    visit.touched = visit.waiting = false;
+  }
+  touched_.clear();
+  waiting_.clear();
+  shortcuts_.clear();
+  found_.clear();
+  if (visits_.empty()) visits_.resize(automaton_.states());
+}
+
+void ProductSearch::search(Vertices starts, Goal goal, const KnownTargets* known) {
+  reset();
+  if (known == nullptr) {
+    for (const Transition& move : automaton_.from(0)) links_[move.atom].expect(starts);
+  }
+  for (const VertexId start : starts) expand(0, start, known);
+
+  while (!waiting_.empty()) {
+    const std::uint32_t state = waiting_.back();
+    waiting_.pop_back();
+    Visit& visit = visits_[state];
+    while (visit.expanded < visit.reached->size()) {
+      if (reached(goal)) return;
+      const std::size_t end = visit.reached->size();
+      for (const Transition& move : automaton_.from(state))
+        links_[move.atom].expect(visit.reached->members().subspan(visit.expanded));
+      for (; visit.expanded < end; ++visit.expanded)
+        expand(state, visit.reached->members()[visit.expanded], known);
+    }
+    visit.waiting = false;
+  }
+}
+
+inline void ProductSearch::expand(std::uint32_t state, VertexId vertex, const KnownTargets* known) {
+  work_ += kVertexWork;
+  if (known != nullptr) {
+    const KnownTargets::SetId set = known->find(state, vertex);
+    if (set == KnownTargets::kNone) return;
+    if (set != KnownTargets::kUnknown) return shortcuts_.push_back(set);
+  }
+  for (const Transition& move : automaton_.from(state)) {
+    const Vertices row = links_[move.atom].row(vertex);
+    pacer_.tick(row.size() + 1);
+    if (row.empty()) continue;
+    work_ += row.size();
+    if (move.next != Automaton::kNoState) {
+      Visit& next = visits_[move.next];
+      (next.waiting ? *next.reached : wake(move.next)).insert(row);
+    }
+    if (move.accepts && accepting_state_ == Automaton::kNoState) found_.loose().insert(row);
+  }
+}
+
+VertexSet& ProductSearch::wake(std::uint32_t state) {
+  Visit& visit = visits_[state];
+  if (visit.reached == nullptr) {
+    visit.reached =
+        state == accepting_state_ ? &found_.loose() : &visit.own.emplace(empty_set(context_));
+  }
+  if (!std::exchange(visit.touched, true)) touched_.push_back(state);
+  visit.waiting = true;
+  waiting_.push_back(state);
+  return *visit.reached;
+}
+
+// Also strikes the vertices that are found off the front of the goal.
+inline bool ProductSearch::reached(Goal& goal) {
+  if (goal.any) return !found_.loose().empty();
+  if (goal.all.empty()) return false;
+  while (!goal.all.empty() && found_.loose().contains(goal.all.front()))
+    goal.all = goal.all.subspan(1);
+  return goal.all.empty();
+}
+
+// False if the sets overlap so much that searching without them is less work.
+bool ProductSearch::add_shortcuts(const KnownTargets& known) {
+  const SharedSet& first = known[shortcuts_.front()];
+  if (shortcuts_.size() == 1 && first.list != nullptr && found_.loose().empty() &&
+      !automaton_.nullable) {
+    direct_ = Vertices(first.list, first.size);
+    return true;
+  }
+  std::size_t work = 0;
+  KnownTargets::SetId last = KnownTargets::kNone;
+  for (const KnownTargets::SetId set : shortcuts_) {
+    if (std::exchange(last, set) == set) continue;
+    work += found_.add(known[set]);
+    if (work > 4 * known.product_edges()) break;
+  }
+  work_ += work;
+  pacer_.tick(work);
+  return work <= 4 * known.product_edges();
+}
+
+}  // namespace waymark::query::paths
