@@ -1,13 +1,14 @@
 #include "tests/index/cores/brute_force.h"
 
 #include <algorithm>
-#include <map>
 #include <vector>
 
 namespace waymark::test {
 namespace {
 
 using index::Cpq;
+
+constexpr int kUnsent = -1;
 
 struct Drawing {
   std::vector<std::tuple<int, LabelId, int>> edges;
@@ -30,20 +31,20 @@ struct Drawing {
   }
 };
 
-bool extends(const PlainGraph& from, const PlainGraph& to, std::map<int, int>& images) {
-  int next = -1;
+// `images` holds, for each vertex of `from`, a vertex of `to` or kUnsent.
+bool extends(const PlainGraph& from, const PlainGraph& to, std::vector<int>& images) {
+  int next = kUnsent;
   for (const auto& [tail, label, head] : from.edges) {
-    if (images.contains(tail) != images.contains(head)) next = images.contains(tail) ? head : tail;
-    if (images.contains(tail) && images.contains(head) &&
-        !to.edges.contains({images[tail], label, images[head]}))
+    const bool has_tail = images[tail] != kUnsent;
+    const bool has_head = images[head] != kUnsent;
+    if (has_tail != has_head) next = has_tail ? head : tail;
+    if (has_tail && has_head && !to.edges.contains({images[tail], label, images[head]}))
       return false;
   }
-  if (next < 0) return true;
-  for (const int image : to.vertices()) {
-    images[next] = image;
+  if (next == kUnsent) return true;
+  for (images[next] = to.bound - 1; images[next] != kUnsent; --images[next]) {
     if (extends(from, to, images)) return true;
   }
-  images.erase(next);
   return false;
 }
 
@@ -58,7 +59,7 @@ std::set<int> PlainGraph::vertices() const {
 PlainGraph plain_graph(const Cpq& query) {
   Drawing drawing;
   drawing.draw(query, query.root(), 0, 1);
-  PlainGraph graph{{}, drawing.names[0], drawing.names[1]};
+  PlainGraph graph{{}, drawing.names[0], drawing.names[1], static_cast<int>(drawing.names.size())};
   for (const auto& [tail, label, head] : drawing.edges)
     graph.edges.emplace(drawing.names[tail], label, drawing.names[head]);
   return graph;
@@ -66,7 +67,9 @@ PlainGraph plain_graph(const Cpq& query) {
 
 bool maps_into(const PlainGraph& from, const PlainGraph& to) {
   if (from.source == from.target && to.source != to.target) return false;
-  std::map<int, int> images{{from.source, to.source}, {from.target, to.target}};
+  std::vector<int> images(from.bound, kUnsent);
+  images[from.source] = to.source;
+  images[from.target] = to.target;
   return extends(from, to, images);
 }
 

@@ -13,6 +13,7 @@ struct PlainGraph {
   std::set<std::tuple<int, LabelId, int>> edges;
   int source = 0;
   int target = 1;
+  int bound = 2;  // above every vertex
 
   std::set<int> vertices() const;
 };

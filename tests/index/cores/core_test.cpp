@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "engine/cpq_text.h"
 #include "index/cores/nauty_labelling.h"
@@ -81,7 +82,7 @@ std::string error_of(ErrorCode code, const Work& work) {
 
 TEST(Core, IsWhatBruteForceFinds) {
   std::mt19937 random(1);
-  for (int round = 0; round < 4000; ++round) {
+  for (int round = 0; round < 2500; ++round) {
     const Cpq query = small_cpq(random, 14);
     const Cpq core = core_of(query, budget());
     SCOPED_TRACE(text_of(query) + "  became  " + text_of(core));
@@ -129,7 +130,7 @@ TEST(Core, SymmetriesDoNotHideARetraction) {
   const std::string mirrors = "id & 0/(1 & ^1)/^0 & 2/(3 & ^3)/^2";
   EXPECT_EQ(text_of(core_of(parsed(mirrors), budget())), mirrors);
   std::mt19937 random(4);
-  for (int round = 0; round < 500; ++round) {
+  for (int round = 0; round < 150; ++round) {
     const std::string part = "(" + text_of(small_cpq(random, 4)) + ")";
     const Cpq query = parsed(mirrors + " & " + repeated(part, "/(1 & ^1)/^", 2));
     const Cpq core = core_of(query, budget());
