@@ -36,3 +36,5 @@ foreach(folder IN LISTS folders)
   endif()
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
 endforeach()
+
+add_subdirectory(fuzz)

@@ -1,8 +1,9 @@
 #include "engine/cli/query_text.h"
 
+#include <waymark/formats.h>
+
 #include <algorithm>
 #include <array>
-#include <cctype>
 
 namespace waymark::cli {
 namespace {
@@ -53,26 +54,6 @@ bool defines_answer(std::string_view text) {
   return false;
 }
 
-bool is_bare(std::string_view name) {
-  const auto allowed = [](char c) {
-    const auto byte = static_cast<unsigned char>(c);
-    return byte >= 0x80 || std::isalnum(byte) != 0 || c == '_' || c == '.' || c == ':' || c == '-';
-  };
-  const auto holds = [&](std::string_view mark) { return name.find(mark) != name.npos; };
-  return !name.empty() && std::ranges::all_of(name, allowed) && !name.ends_with('.') &&
-         std::ranges::none_of(kUnfinished, holds) && !holds("⁻") && name != "id" && name != "eps" &&
-         name != "epsilon" && name != "ε";
-}
-
-std::string in_quotes(std::string_view name) {
-  std::string text = "\"";
-  for (const char c : name) {
-    if (c == '"' || c == '\\' || c == '\n' || c == '\t') text += '\\';
-    text += c == '\n' ? 'n' : c == '\t' ? 't' : c;
-  }
-  return text + '"';
-}
-
 }  // namespace
 
 Shape shape_of(std::string_view text) {
@@ -98,16 +79,13 @@ bool continues_definitions(std::string_view line) {
 
 std::vector<std::string> spellings(
     const std::string& label, const std::vector<std::pair<std::string, std::string>>& prefixes) {
-  const bool is_iri = label.starts_with('<') && name_length(label) == label.size();
-  if (!is_iri) return {is_bare(label) ? label : in_quotes(label)};
   std::vector<std::string> found;
-  const std::string_view iri = std::string_view(label).substr(1, label.size() - 2);
-  for (const auto& [prefix, start] : prefixes) {
-    if (!iri.starts_with(start)) continue;
-    std::string name = std::string(prefix).append(":").append(iri.substr(start.size()));
-    if (is_bare(name)) found.push_back(std::move(name));
+  for (const auto& [prefix, iri] : prefixes) {
+    if (!label.starts_with("<" + iri) || !label.ends_with('>')) continue;
+    const std::string rest = label.substr(iri.size() + 1, label.size() - iri.size() - 2);
+    if (spell_label(rest) == rest) found.push_back(std::string(prefix).append(":").append(rest));
   }
-  found.push_back(label);
+  found.push_back(spell_label(label));
   return found;
 }
 

@@ -65,8 +65,7 @@ void require(bool condition, const char* message) {
 
 void check_options(const ImportOptions& options) {
   if (const auto& label = options.label)
-    require(!label->empty() && valid_utf8_prefix(*label) == label->size(),
-            "--label must be UTF-8 text, and not empty");
+    require(!label->empty() && is_utf8(*label), "--label must be UTF-8 text, and not empty");
   if (const auto separator = options.separator)
     require(
         is_ascii(*separator) && *separator != 0 && *separator != '"' && !is_line_end(*separator),

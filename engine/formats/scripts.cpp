@@ -5,6 +5,7 @@
 #include "engine/formats/text/strings.h"
 #include "engine/formats/text/text_input.h"
 #include "engine/guarded.h"
+#include "query/syntax/names.h"
 
 namespace waymark {
 namespace {
@@ -63,6 +64,8 @@ void add_change(const RecordReader& records, Batch& batch) {
 }
 
 }  // namespace
+
+std::string spell_label(std::string_view label) { return query::syntax::spell_label(label); }
 
 std::string read_text(const std::filesystem::path& file, const ReadOptions& options) {
   return detail::guarded([&] {

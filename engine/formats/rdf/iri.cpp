@@ -75,7 +75,7 @@ bool has_scheme(std::string_view iri) {
 
 bool is_absolute_iri(std::string_view iri) {
   return has_scheme(iri) && std::ranges::all_of(iri, [](char c) { return is_iri_character(c); }) &&
-         valid_utf8_prefix(iri) == iri.size();
+         is_utf8(iri);
 }
 
 std::string resolve_iri(std::string_view base, std::string_view reference) {

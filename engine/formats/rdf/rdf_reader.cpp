@@ -173,8 +173,7 @@ class RdfReader {
   }
 
   void name_literal(std::string_view text, std::string_view language, const SerdNode* datatype) {
-    if (valid_utf8_prefix(text) < text.size())
-      fail("a literal has an escape that stands for no Unicode character");
+    if (!is_utf8(text)) fail("a literal has an escape that stands for no Unicode character");
     datatype_.clear();
     if (datatype != nullptr && datatype->type != SERD_NOTHING) name_resource(*datatype, datatype_);
     target_.clear();

@@ -44,6 +44,13 @@ bool names_columns(const SampleRow& row, char separator, const ImportOptions& op
   return is_header(row.fields) && !is_remark(row) && (separator != ' ' || 2 * known >= row.filled);
 }
 
+// Such a row is an edge with another separator, and never a title.
+bool is_spaced_numbers(const SampleRow& row) {
+  const std::string& first = row.fields[0];
+  return row.fields.size() == 1 && first.find(' ') != first.npos &&
+         first.find_first_not_of("0123456789 ") == first.npos;
+}
+
 // The header is the first row but for titles: rows that are short, or set off by an empty one.
 std::optional<std::size_t> find_header(const Sample& sample, const ImportOptions& options) {
   if (options.header == false) return std::nullopt;
@@ -60,7 +67,7 @@ std::optional<std::size_t> find_header(const Sample& sample, const ImportOptions
 // With no header to show where the data starts, a title must not look like a broken edge.
 std::size_t count_titles(const Sample& sample) {
   const auto is_title = [&](const SampleRow& row) {
-    if (is_remark(row) || row.fields.size() == 1) return true;
+    if (is_remark(row) || row.fields.size() == 1) return !is_spaced_numbers(row);
     if (row.filled == sample.width) return false;
     return row.before_gap &&
            (sample.separator == ' ' || row.fields[0].find(' ') != std::string::npos);
@@ -90,7 +97,8 @@ struct Fit {
 Fit fit_of(const Sample& sample, const ImportOptions& options) {
   const auto split = static_cast<std::size_t>(std::ranges::count_if(
       sample.rows, [](const SampleRow& row) { return row.fields.size() > 1; }));
-  const bool most = split > 0 && 2 * split >= sample.rows.size();
+  const bool most = split > 0 && 2 * split >= sample.rows.size() &&
+                    std::ranges::none_of(sample.rows, is_spaced_numbers);
   const bool gives_edges = sample.width >= (options.label ? 2 : 3);
   return {.by_tabs = most && gives_edges && sample.separator == '\t',
           .by_marks = most && gives_edges && sample.separator != ' ',
@@ -143,7 +151,7 @@ class LayoutFinder {
   }
 
  private:
-  void remark(std::string text) { layout_.remarks.push_back(std::move(text)); }
+  void remark(std::string_view text) { layout_.remarks.emplace_back(text); }
 
   // A table of lone vertices has no full row.
   std::size_t data_width() const {
@@ -243,8 +251,11 @@ Layout find_layout(TextInput& input, InputFormat format, const ImportOptions& op
   const std::string_view text = input.sample();
   const Sample sample = take_sample(text, input.line(), separator, kRowsForColumns);
   // Names may hold NUL, and an export, which has a header, must be read again.
-  if (const std::size_t zero = text.find('\0'); zero != text.npos && !find_header(sample, options))
-    input.fail(input.line() + count_line_ends(text.substr(0, zero)), kBinaryFile);
+  if (const std::size_t zero = text.find('\0'); zero != text.npos) {
+    const std::uint64_t line = input.line() + count_line_ends(text.substr(0, zero));
+    const std::optional<std::size_t> header = find_header(sample, options);
+    if (!header || line <= sample.rows[*header].line) input.fail(line, kBinaryFile);
+  }
   if (sample.rows.empty())
     return {.separator = separator,
             .columns = {.source = 0, .label = 1, .target = 2},

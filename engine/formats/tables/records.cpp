@@ -63,9 +63,10 @@ std::size_t RecordReader::skip_padding(std::size_t at) {
 bool RecordReader::skip_comments() {
   for (;; ++comments_) {
     text_ = input_->window();
-    if (std::exchange(after_return_, false) && has(0) && text_[0] == '\n') {
-      input_->consume(1, 0);
-      text_.remove_prefix(1);
+    if (std::exchange(after_return_, false) && has(0)) {
+      bare_returns_end_lines_ = text_[0] != '\n';
+      if (!bare_returns_end_lines_) input_->consume(1, 0);
+      text_ = input_->window();
     }
     if (!has(0)) return false;
     const std::size_t start = skip_padding(0);
@@ -118,7 +119,8 @@ bool RecordReader::scan_quoted(std::size_t& at) {
 void RecordReader::finish_line(std::size_t at, std::uint64_t inner_lines) {
   if (at == text_.size()) return input_->consume(at, inner_lines);
   returns_end_lines_ = text_[at] == '\r';
-  after_return_ = returns_end_lines_ && at + 1 == text_.size();
+  // Only a record with line breaks of its own needs to know what follows the carriage return.
+  after_return_ = returns_end_lines_ && !(inner_lines > 0 ? has(at + 1) : at + 1 < text_.size());
   const bool pair = returns_end_lines_ && !after_return_ && text_[at + 1] == '\n';
   if (!after_return_) bare_returns_end_lines_ = returns_end_lines_ && !pair;
   input_->consume(at + (pair ? 2 : 1), inner_lines + 1);

@@ -44,6 +44,9 @@ const char* unmarked_utf16(std::string_view start) {
 }
 
 std::size_t ascii_prefix(std::string_view text) {
+  char all = 0;  // a loop with no exit takes many bytes at a time
+  for (const char c : text) all = static_cast<char>(all | c);
+  if (is_ascii(all)) return text.size();
   return static_cast<std::size_t>(std::ranges::find_if_not(text, is_ascii) - text.begin());
 }
 
@@ -91,8 +94,10 @@ bool Decoder::read(std::string& out) {
 
 void Decoder::start() {
   ended_ = !read_at_least(*bytes_, pending_, kLookahead);
-  for (const auto& [bytes, kind] : kBinaryKinds)
+  for (const auto& [bytes, kind] : kBinaryKinds) {
+    if (bytes.starts_with(pending_)) ended_ = !read_at_least(*bytes_, pending_, bytes.size());
     if (pending_.starts_with(bytes)) throw Malformed(std::string(kBinaryFile) + ": it is " + kind);
+  }
   for (const auto& [bytes, encoding] : kByteOrderMarks) {
     if (!pending_.starts_with(bytes)) continue;
     pending_.erase(0, bytes.size());

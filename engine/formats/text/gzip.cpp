@@ -52,11 +52,13 @@ class Gunzip final : public Source {
     stream_.avail_out = static_cast<uInt>(output_.size());
     const int status = inflate(&stream_, Z_NO_FLUSH);
     if (status == Z_MEM_ERROR) throw std::bad_alloc();
-    if (status != Z_OK && status != Z_STREAM_END && status != Z_BUF_ERROR)
+    // After damage, zlib gives the same error at the next call, with no output.
+    const bool damaged = status != Z_OK && status != Z_STREAM_END && status != Z_BUF_ERROR;
+    if (damaged && stream_.avail_out == output_.size())
       throw Malformed(std::string("the gzip data is damaged: ") +
                       (stream_.msg != nullptr ? stream_.msg : zError(status)));
     in_member_ = status != Z_STREAM_END;
-    has_more_output_ = in_member_ && stream_.avail_out == 0;
+    has_more_output_ = damaged || (in_member_ && stream_.avail_out == 0);
     out.append(output_, 0, output_.size() - stream_.avail_out);
   }
 

@@ -6,11 +6,16 @@
 #include <string>
 #include <string_view>
 
+#include "query/syntax/characters.h"
+#include "storage/support/utf8.h"
+
 namespace waymark::formats {
+
+using query::syntax::first_character;
+using query::syntax::is_ascii;
 
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
-constexpr bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
 constexpr bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 
 // Digits, perhaps with a minus sign and a fraction.
@@ -21,15 +26,6 @@ std::string lower_case(std::string_view text);
 std::string_view trimmed(std::string_view text);
 // Appends two hexadecimal digits, in capitals.
 void append_hex(std::string& out, unsigned char byte);
-
-struct Character {
-  char32_t code = 0;
-  std::size_t bytes = 0;  // 0 if the text does not start with well-formed UTF-8
-};
-// `text` is not empty.
-Character first_character(std::string_view text);
-// The length of the longest prefix that is well-formed UTF-8.
-std::size_t valid_utf8_prefix(std::string_view text);
 
 // For messages: the start of a text in quotes, on one line; and "1 edge" or "1,204 edges".
 std::string excerpt(std::string_view text);

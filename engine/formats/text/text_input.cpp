@@ -1,5 +1,6 @@
 #include "engine/formats/text/text_input.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "engine/formats/text/gzip.h"
@@ -41,7 +42,7 @@ std::string_view TextInput::sample() {
     if (!extend()) return window();
   std::size_t end = window().find_last_of("\r\n", kSampleBytes);
   for (std::size_t from = kSampleBytes; end == std::string_view::npos;) {
-    end = window().find_first_of("\r\n", from);
+    end = std::min(window().find('\n', from), window().find('\r', from));
     from = window().size();
     if (end == std::string_view::npos && !extend()) return window();
   }

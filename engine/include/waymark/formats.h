@@ -91,6 +91,9 @@ void write_dot(std::ostream& out, const Core& core);
 /// feeds. Only tables and drawings are written this way; the other formats keep names as they are.
 std::string printable(std::string_view text);
 
+/// The label as a query must write it: as it is if it can be, or else in quotes.
+std::string spell_label(std::string_view label);
+
 struct ReadOptions {
   std::string encoding{};  ///< As iconv names it; if empty, it is recognised.
   std::stop_token cancel{};

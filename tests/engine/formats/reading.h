@@ -1,0 +1,30 @@
+// Reads bytes as a graph file, with no database behind it.
+#pragma once
+
+#include <waymark/formats.h>
+
+#include <set>
+#include <string>
+#include <string_view>
+
+namespace waymark::test {
+
+// An edge is "source|label|target", and a vertex that is declared by itself is its name.
+using Items = std::set<std::string>;
+
+struct Reading {
+  Items items;
+  std::string summary;  // how it was read, and the remarks
+  std::string error;    // if it was refused
+};
+
+// Also checks that the outcome is the same when the bytes arrive one at a time.
+Reading read_file(const char* name, std::string_view bytes, const ImportOptions& options = {});
+
+std::string gzipped(std::string_view bytes);
+std::string encoded(std::string_view text, const char* encoding);
+std::string replaced(std::string text, std::string_view from, std::string_view to);
+
+}  // namespace waymark::test
+
+#define EXPECT_HOLDS(text, part) EXPECT_PRED_FORMAT2(::testing::IsSubstring, part, text)

@@ -1,0 +1,61 @@
+// Any text either parses to a well-formed tree, or is refused as an invalid query.
+#include <string>
+
+#include "query/syntax/names.h"
+#include "query/syntax/parser.h"
+#include "storage/support/failure.h"
+#include "tests/fuzz/fuzz.h"
+
+namespace waymark::test {
+namespace {
+
+namespace syntax = query::syntax;
+using Kind = syntax::Expr::Kind;
+
+void check(const syntax::Expr& expr, std::size_t text_size, std::size_t depth = 0) {
+  require(depth <= syntax::kMaxNesting, "the nesting is within its limit");
+  require(expr.position <= text_size, "a position lies in the text");
+  const std::size_t parts = expr.parts.size();
+  switch (expr.kind) {
+    case Kind::name:
+    case Kind::family:
+    case Kind::identity: require(parts == 0, "a leaf has no parts"); break;
+    case Kind::inverse:
+    case Kind::repeat: require(parts == 1, "an inverse or a repetition has one part"); break;
+    case Kind::concat:
+    case Kind::meet:
+    case Kind::choice: require(parts >= 2, "an infix operator has two parts or more"); break;
+  }
+  require(expr.min <= expr.max.value_or(syntax::kMaxRepetition), "a repetition's bounds ascend");
+  if (expr.kind == Kind::name && !expr.text.empty()) {
+    const syntax::Program again = syntax::parse(syntax::spell_label(expr.text));
+    require(again.expression && again.expression->kind == Kind::name &&
+                again.expression->text == expr.text,
+            "a label parses back from its spelling");
+  }
+  for (const syntax::Expr& part : expr.parts) check(part, text_size, depth + 1);
+}
+
+void run(std::string_view text) {
+  syntax::Program program;
+  try {
+    program = syntax::parse(text);
+  } catch (const Failure& failure) {
+    return require(failure.fault() == Fault::invalid_query, "a refusal blames the query");
+  }
+  require(program.expression || !program.productions.empty() || !program.rules.empty(),
+          "a program has a statement");
+  if (program.expression) check(*program.expression, text.size());
+  for (const syntax::Production& production : program.productions)
+    check(production.body, text.size());
+  for (const syntax::Rule& rule : program.rules)
+    for (const syntax::Atom& atom : rule.body) check(atom.path, text.size());
+}
+
+}  // namespace
+}  // namespace waymark::test
+
+int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  waymark::test::run(waymark::test::as_text(data, size));
+  return 0;
+}
