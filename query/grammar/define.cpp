@@ -38,9 +38,9 @@ void remark_on_barren_symbols(const Grammar& grammar, const Words& words, Contex
 }
 
 // The start as a path whose symbols keep the grammar alive: its body, unless it is recursive.
-Path publish(const std::shared_ptr<Grammar>& grammar, bool as_body) {
+Path publish(const std::shared_ptr<Grammar>& grammar) {
   Symbol& start = grammar->symbols.front();
-  return substitute(as_body ? start.body : start.use(), [&](const Path& use) {
+  return substitute(start.recursion == nullptr ? start.body : start.use(), [&](const Path& use) {
     Symbol* used = grammar->own(use);
     if (used == nullptr) return use;
     const Path owning = derived({grammar, used});
@@ -57,8 +57,8 @@ Path define(std::string_view non_terminal, Resolver& resolver) {
   Words words = minimize_set(*grammar, context.budget);
   remark_on_barren_symbols(*grammar, words, context);
   drop_barren_symbols(*grammar, words);
-  const bool is_recursive = rewrite(*grammar, context.budget);
-  Path path = publish(grammar, !is_recursive);
+  rewrite(*grammar, context.budget);
+  Path path = publish(grammar);
   context.appendices.emplace_back([grammar, words = std::move(words), path, &context] {
     return explain(*grammar, words, path, context);
   });

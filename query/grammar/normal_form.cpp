@@ -2,9 +2,11 @@
 
 #include <limits>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "query/grammar/counts.h"
+#include "query/grammar/tail_calls.h"
 #include "query/paths/automaton.h"
 #include "storage/support/failure.h"
 
@@ -20,9 +22,10 @@ class NormalForm::Builder {
     as_symbol(root) != nullptr ? box_of_symbol(root) : add_box("start", root, nullptr);
     // Filling a box adds the boxes that it calls, so no chain of calls makes this recurse.
     for (std::size_t next = 0; next < form_.boxes_.size(); ++next) {
-      context_.budget.check();
       Box& box = form_.boxes_[next];
-      fill(box, Path(bodies_[next]));
+      const Path content = contents_[next];
+      const bool is_symbol = box.filter == nullptr && as_symbol(content) != nullptr;
+      fill(box, is_symbol ? automaton_of_symbol(content) : automaton_of(content));
       form_.states_[box.exit].is_exit = true;
       form_.states_[box.exit].is_kept = next > 0 || as_symbol(root) != nullptr;
     }
@@ -31,8 +34,8 @@ class NormalForm::Builder {
  private:
   static constexpr std::uint32_t kMostUnrolled = 2048;  // nodes of one repetition
 
-  Box& add_box(std::string name, Path body, Terminal* filter) {
-    bodies_.push_back(std::move(body));
+  Box& add_box(std::string name, Path content, Terminal* filter) {
+    contents_.push_back(std::move(content));
     return form_.boxes_.emplace_back(Box{.name = std::move(name), .filter = filter});
   }
 
@@ -40,7 +43,7 @@ class NormalForm::Builder {
     const bool inverted = as<Derived>(use)->inverse;
     Box*& box = boxes_[{as_symbol(use), inverted}];
     if (box == nullptr)
-      box = &add_box((inverted ? "^" : "") + as_symbol(use)->name(), body_of(use), nullptr);
+      box = &add_box((inverted ? "^" : "") + as_symbol(use)->name(), use, nullptr);
     return *box;
   }
 
@@ -49,7 +52,18 @@ class NormalForm::Builder {
     return static_cast<StateId>(form_.states_.size() - 1);
   }
 
+  paths::Automaton automaton_of_symbol(const Path& use) {
+    const std::pair recursion{as_symbol(use)->recursion, as<Derived>(use)->inverse};
+    if (recursion.first != nullptr && !not_right_linear_.contains(recursion)) {
+      auto joined = join_tail_calls(use, [&](const Path& body) { return automaton_of(body); });
+      if (joined) return std::move(*joined);
+      not_right_linear_.insert(recursion);
+    }
+    return automaton_of(body_of(use));
+  }
+
   paths::Automaton automaton_of(const Path& body) {
+    context_.budget.check();
     const std::uint32_t unroll_limit = std::min(kMostUnrolled, kMaxPathSize / body->size);
     const Path bounded = drop_idle_bounds(body, context_.graph.vertex_count());
     return paths::make_automaton(fold_counts(bounded, unroll_limit, form_.powers_),
@@ -58,11 +72,8 @@ class NormalForm::Builder {
 
   // The automaton accepts on transitions, so each of its states becomes up to two: one reached by
   // transitions that accept, and one by those that do not.
-  void fill(Box& box, const Path& body) {
-    const paths::Automaton automaton = automaton_of(body);
-    std::vector<Move> of_atom;
-    for (const Path& atom : automaton.atoms) of_atom.push_back(move_over(atom));
-
+  void fill(Box& box, const paths::Automaton& automaton) {
+    std::vector<std::optional<Move>> of_atom(automaton.atoms.size());
     using Node = std::pair<std::uint32_t, bool>;
     box.entry = add_state(box);
     std::vector<Node> nodes{{0, automaton.nullable}};
@@ -78,10 +89,13 @@ class NormalForm::Builder {
           to->second = add_state(box);
           nodes.push_back(to->first);
         }
-        form_.states_[state].moves.emplace_back(of_atom[transition.atom]).to = to->second;
+        std::optional<Move>& move = of_atom[transition.atom];
+        if (!move) move = move_over(automaton.atoms[transition.atom]);
+        form_.is_regular_ &= move->callee == nullptr && move->family == nullptr;
+        form_.states_[state].moves.emplace_back(*move).to = to->second;
       }
     }
-    if (std::ranges::count(of_atom, Move::Kind::family, &Move::kind) > 0) mark_live_variables(box);
+    mark_live_variables(box);
     choose_exit(box, accepting);
   }
 
@@ -132,16 +146,12 @@ class NormalForm::Builder {
     if (arc || purpose_ == Purpose::pairs)
       return {
           .kind = Kind::edge, .arc = arc.value_or(Arc{}), .terminal = &terminal, .letter = letter};
-    if (const auto* head = as<Derived>(letter)) {
-      throw Failure(Fault::invalid_query,
-                    "the pairs of the rule " + head->relation->name() +
-                        " have no path; put it to the right of '&', where it only filters, or "
-                        "write it as a production");
-    }
+    if (as<Meet>(letter) == nullptr)
+      throw Failure(Fault::internal, "paths were asked of a rule, which has none");
     const Path& followed = as<Meet>(letter)->parts[0];
     if (as<Identity>(followed) != nullptr)
       return {.kind = Kind::test, .terminal = &terminal, .letter = letter};
-    const Box& box = add_box("Meet" + std::to_string(bodies_.size()), followed, &terminal);
+    const Box& box = add_box("Meet" + std::to_string(contents_.size()), followed, &terminal);
     return {.kind = Kind::call, .callee = &box, .letter = letter};
   }
 
@@ -154,7 +164,8 @@ class NormalForm::Builder {
   NormalForm& form_;
   Purpose purpose_;
   Context& context_;
-  std::vector<Path> bodies_;  // of the boxes
+  std::vector<Path> contents_;  // of the boxes
+  std::set<std::pair<const Symbol*, bool>> not_right_linear_;
   std::map<std::pair<const Symbol*, bool>, Box*> boxes_;
   std::map<std::pair<const Family*, bool>, FamilyIndex*> indexes_;
 };

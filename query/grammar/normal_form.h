@@ -76,7 +76,7 @@ class NormalForm {
   std::size_t states() const { return states_.size(); }
 
   // Whether the root is a plain automaton, with no call and no family.
-  bool is_regular() const { return boxes_.size() == 1 && as_symbol(path_) == nullptr; }
+  bool is_regular() const { return is_regular_; }
   // From here on, any number of threads may search a regular form.
   void load_terminals();
 
@@ -87,6 +87,7 @@ class NormalForm {
   class Builder;
 
   Path path_;
+  bool is_regular_ = true;
   Grammar powers_;
   std::deque<Box> boxes_;
   Vector<State> states_;

@@ -16,6 +16,7 @@ void Reachability::start(VertexId origin, Buffer<VertexId>& found) {
   pacer_.tick(8);
   chart_.end_round();
   found_ = &found;
+  goal_ = nullptr;
   if (!chart_.may_derive(chart_.root(), origin)) return;
   goal_ = &call(chart_.root(), origin);
   if (!chart_.is_complete(*goal_)) return;
@@ -40,6 +41,10 @@ PairTable Reachability::table(Vertices origins, const VertexSet* targets) {
     row.clear();
     start(origin, row);
     while (advance()) {
+    }
+    if (goal_ != nullptr && goal_->targets.is_bitset() && !chart_.is_complete(*goal_)) {
+      row.clear();  // reading the bits in order is quicker than sorting
+      goal_->targets.for_each(chart_.words(), [&](VertexId vertex) { row.push_back(vertex); });
     }
     if (targets != nullptr)
       std::erase_if(row, [&](VertexId vertex) { return !targets->contains(vertex); });

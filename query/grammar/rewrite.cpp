@@ -56,19 +56,21 @@ class Rewriter {
  public:
   Rewriter(Grammar& grammar, const Budget& budget) : grammar_(grammar), pacer_(budget) {}
 
-  bool run() {
+  void run() {
     for (const Group& group : survey().members) {
       if (is_recursive(group) && !eliminate(group)) simplify(group);
     }
     inlined_.assign(grammar_.symbols.size(), false);
     nesting_.assign(grammar_.symbols.size(), 0);
-    const Components components = survey();
-    for (const Group& group : components.members) {
-      for (const std::uint32_t member : group) inline_into(symbol(member));
-      if (!is_recursive(group)) inlined_[group[0]] = is_worth_inlining(symbol(group[0]));
+    for (const Group& group : survey().members) {
+      const Symbol* recursion = is_recursive(group) ? &symbol(group[0]) : nullptr;
+      for (const std::uint32_t member : group) {
+        inline_into(symbol(member));
+        symbol(member).recursion = recursion;
+      }
+      if (recursion == nullptr) inlined_[group[0]] = is_worth_inlining(symbol(group[0]));
       limit_nesting(group);
     }
-    return is_recursive(components.members[components.group_of[0]]);
   }
 
  private:
@@ -182,6 +184,6 @@ class Rewriter {
 
 }  // namespace
 
-bool rewrite(Grammar& grammar, const Budget& budget) { return Rewriter(grammar, budget).run(); }
+void rewrite(Grammar& grammar, const Budget& budget) { Rewriter(grammar, budget).run(); }
 
 }  // namespace waymark::query::grammar

@@ -11,7 +11,7 @@
 
 namespace waymark::query::grammar {
 
-// Returns whether the start is still recursive.
-bool rewrite(Grammar& grammar, const Budget& budget);
+// Also tells each symbol its recursion.
+void rewrite(Grammar& grammar, const Budget& budget);
 
 }  // namespace waymark::query::grammar

@@ -53,7 +53,8 @@ class Symbol final : public DerivedRelation {
   const Kind kind;
   const std::uint32_t number;  // its position in its grammar
   Path body = nothing();
-  bool nullable = false;  // whether it derives the empty word
+  bool nullable = false;              // whether it derives the empty word, if filters allow
+  const Symbol* recursion = nullptr;  // the same for symbols that are recursive with each other
   std::shared_ptr<const Family> family;
   std::uint32_t variable = 0;
 

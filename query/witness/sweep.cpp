@@ -159,7 +159,7 @@ bool Sweep::run_round() {
   if (!wanted_ && is_wasteful()) give_up_rest();
   const bool has_origins = claimed_ < origins_.size();
   if (workers_.empty()) add_worker();
-  if (by_product_ && has_origins && round_steps_ == kLongestRound) {
+  if (by_product_ && claimed_ + 1 < origins_.size() && round_steps_ == kLongestRound) {
     form_.load_terminals();
     while (workers_.size() < context_.threads) add_worker();
   }

@@ -1,0 +1,270 @@
+#include <gtest/gtest.h>
+#include <waymark/waymark.h>
+
+#include <algorithm>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "tests/support/loaded.h"
+#include "tests/support/random.h"
+
+namespace waymark::test {
+namespace {
+
+std::string numbered(const std::string& prefix, std::size_t number) {
+  return prefix + std::to_string(number);
+}
+
+void add_cycle(Graph& graph, const std::string& label, unsigned edges) {
+  const auto name = [&](unsigned at) { return at % edges == 0 ? "hub" : numbered(label, at); };
+  for (unsigned at = 0; at < edges; ++at) graph.add(name(at), label, name(at + 1));
+}
+
+// Decides whether a path spells a word of a query's language, by evaluating the query on a graph
+// that is only that path. A walk from end to end that is as short as the path is the path itself.
+class Speller {
+ public:
+  Speller(const Graph& graph, const Query& query) : graph_(graph), original_(query), query_(query) {
+    for (Production& production : query_.productions) label_filters(production.body);
+    if (query_.expression) label_filters(*query_.expression);
+  }
+
+  bool spells(const std::string& source, const std::vector<Step>& steps) const {
+    Graph word{.vertices = {"0"}, .edges = {}};
+    std::vector<std::string> stops{source};
+    for (const Step& step : steps) {
+      const std::string from = std::to_string(stops.size() - 1);
+      const std::string to = std::to_string(stops.size());
+      step.inverse ? word.add(to, step.label, from) : word.add(from, step.label, to);
+      stops.push_back(step.to);
+    }
+    for (std::size_t filter = 0; filter < filters_.size(); ++filter) {
+      for (std::size_t from = 0; from < stops.size(); ++from) {
+        for (std::size_t to = 0; to < stops.size(); ++to) {
+          if (filters_[filter].contains({stops[from], stops[to]}))
+            word.add(std::to_string(from), numbered("filter", filter), std::to_string(to));
+        }
+      }
+    }
+    const Lengths lengths = naive_lengths(word, query_);
+    const auto found = lengths.find({"0", std::to_string(steps.size())});
+    return found != lengths.end() && found->second == steps.size();
+  }
+
+ private:
+  // The right side of `&` looks at the whole graph, so its pairs become a label of their own.
+  void label_filters(Expr& expr) {
+    if (expr.kind == Expr::Kind::meet) {
+      original_.expression = expr.parts[1];
+      expr.parts[1] = label(numbered("filter", filters_.size()));
+      filters_.push_back(naive_lengths(graph_, original_));
+    }
+    for (Expr& part : expr.parts) label_filters(part);
+  }
+
+  const Graph& graph_;
+  Query original_;
+  Query query_;
+  std::vector<Lengths> filters_;
+};
+
+class Witnesses : public testing::Test {
+ protected:
+  void load(Graph graph) {
+    graph_ = std::move(graph);
+    db_.replace(graph_);
+  }
+
+  // The steps of a row's path, each checked to be an edge of the graph.
+  std::vector<Step> walk(const Row& row) const {
+    std::vector<Step> steps;
+    std::string at = row[0];
+    for (const Step& step : row.path()) {
+      const Edge edge =
+          step.inverse ? Edge{step.to, step.label, at} : Edge{at, step.label, step.to};
+      EXPECT_TRUE(graph_.edges.contains(edge)) << at << ' ' << step.label << ' ' << step.to;
+      at = step.to;
+      steps.push_back(step);
+    }
+    EXPECT_EQ(at, row[1]);
+    EXPECT_EQ(steps.size(), row.length());
+    return steps;
+  }
+
+  static std::string describe(const Query& query, const QueryOptions& options) {
+    return query.text() + "\nfrom " + options.from.value_or("any") + " to " +
+           options.to.value_or("any") + '\n';
+  }
+
+  void check_lengths(const Query& query, QueryOptions options) {
+    options.lengths = true;
+    const Table shortest = naive_rows(graph_, query, options);
+    for (const bool paths : {false, true}) {
+      options.paths = paths;
+      ASSERT_EQ(db_.rows(query.text(), options), shortest)
+          << describe(query, options) << graph_.text();
+    }
+  }
+
+  void check(const Query& query, QueryOptions options) {
+    check_lengths(query, options);
+    SCOPED_TRACE(describe(query, options) + graph_.text());
+    options.paths = true;
+    const Speller speller(graph_, query);
+    for (const Row& row : db_.database().query(query.text(), options)) {
+      const std::vector<Step> steps = walk(row);
+      EXPECT_TRUE(speller.spells(row[0], steps)) << row[0] << " to " << row[1];
+    }
+  }
+
+  // The number of rows and the sum of their lengths.
+  std::pair<std::uint64_t, std::uint64_t> totals(const std::string& text, QueryOptions options) {
+    options.lengths = true;
+    std::pair<std::uint64_t, std::uint64_t> result;
+    for (const Row& row : db_.database().query(text, options)) {
+      if (options.paths && result.first % 997 == 0) walk(row);
+      ++result.first;
+      result.second += row.length();
+    }
+    return result;
+  }
+
+  Graph graph_;
+  Loaded db_;
+};
+
+TEST_F(Witnesses, OfRandomExpressionsAreShortestMatchingPaths) {
+  for (unsigned seed = 0; seed < 50 && !HasFailure(); ++seed) {
+    Random random(seed);
+    load(random.graph());
+    for (int round = 0; round < 8; ++round)
+      check({.expression = random.path(random.below(7))}, random.ends(graph_));
+  }
+}
+
+TEST_F(Witnesses, OfRandomGrammarsAreShortestMatchingPaths) {
+  for (unsigned seed = 0; seed < 50 && !HasFailure(); ++seed) {
+    Random random(seed);
+    load(random.graph({.vertices = 5, .edges = 16, .labels = {"a", "b", "in_1", "in_2"}}));
+    for (int round = 0; round < 3; ++round)
+      check(random.grammar({"a", "b"}, round == 0 ? Labels{"in_"} : Labels{}), random.ends(graph_));
+  }
+}
+
+TEST_F(Witnesses, OfLargeCountsAreShortest) {
+  const Expr a = label("a");
+  const Expr b = label("b");
+  for (unsigned seed = 0; seed < 4; ++seed) {
+    Random random(seed);
+    Graph graph = random.graph({.vertices = 4, .edges = 5, .labels = {"a", "b"}});
+    add_cycle(graph, "a", 26);
+    graph.add("v0", "b", "hub");
+    load(graph);
+    for (const Expr& path : {repeat(a, 2, 14), b / repeat(a / a, 0, 10) / a,
+                             repeat(a | b / a, 1, 12), repeat(a, 3, 40)})
+      check_lengths({.expression = path}, random.ends(graph_));
+    load(random.graph({.vertices = 4, .edges = 7, .labels = {"a", "b"}}));
+    for (const Expr& path : {repeat(a, 300), repeat(repeat(a, 1, 2) | b, 700, 702)})
+      check_lengths({.expression = path}, random.ends(graph_));
+  }
+}
+
+TEST_F(Witnesses, OfHugeCountsAreExact) {
+  Graph graph;
+  add_cycle(graph, "a", 7);
+  load(graph);
+  EXPECT_EQ(db_.rows("a{1000000,1000001}", {.from = "hub", .lengths = true}),
+            (Table{{"hub", "a1", "1000000"}, {"hub", "a2", "1000001"}}));
+  EXPECT_EQ(totals("a{70000,}", {.to = "hub", .paths = true}), std::pair(7UL, 7UL * 70'003));
+}
+
+TEST_F(Witnesses, OfAnOptionalPartThatIsLongerThanAnAutomatonAreExact) {
+  Graph graph;
+  for (unsigned at = 0; at < 4'000; ++at) graph.add(numbered("v", at), "a", numbered("v", at + 1));
+  graph.add("v0", "b", "v0");
+  load(graph);
+  EXPECT_EQ(totals("b?/a{0,3000}", {.from = "v0", .paths = true}),
+            std::pair(3'001UL, 3'000UL * 3'001 / 2));
+}
+
+TEST_F(Witnesses, AreTheSameOnAnyNumberOfThreads) {
+  constexpr std::uint64_t kSize = 900;
+  Graph graph;
+  add_cycle(graph, "a", kSize);
+  load(graph);
+  for (const unsigned threads : {1U, 3U}) {
+    EXPECT_EQ(totals("a+", {.paths = true, .threads = threads}),
+              std::pair(kSize * kSize, kSize * kSize * (kSize + 1) / 2));
+    EXPECT_EQ(totals("(a & a)+ & id", {.threads = threads}), std::pair(kSize, kSize * kSize));
+  }
+}
+
+// Many sources share one long way to one target, and many targets one from one source.
+TEST_F(Witnesses, OfFewPairsOnLongSharedPathsAreAllFound) {
+  constexpr std::uint64_t kSize = 2'000;
+  Graph graph;
+  for (unsigned at = 0; at < kSize; ++at) {
+    graph.add(numbered("source", at), "a", "v0");
+    graph.add(numbered("v", at), "b", numbered("v", at + 1));
+    graph.add(numbered("w", at), "b", numbered("w", at + 1));
+    graph.add(numbered("w", kSize), "c", numbered("target", at));
+  }
+  graph.add(numbered("v", kSize), "c", "target");
+  graph.add("source", "a", "w0");
+  load(graph);
+  EXPECT_EQ(totals("a/b*/c", {.paths = true}), std::pair(2 * kSize, 2 * kSize * (kSize + 2)));
+}
+
+TEST_F(Witnesses, FarLongerThanTheGraphStreamFromEitherEnd) {
+  Graph graph;
+  add_cycle(graph, "a", 201);
+  add_cycle(graph, "b", 200);
+  load(graph);
+  const std::string text = "Q -> a Q b | a b";
+  for (const QueryOptions& options :
+       {QueryOptions{.from = "hub", .paths = true}, {.to = "hub", .paths = true}}) {
+    std::vector<Step> steps;
+    for (const Row& row : db_.database().query(text, options)) {
+      if (row[0] == row[1]) steps = walk(row);
+    }
+    ASSERT_EQ(steps.size(), 2 * 201 * 200);
+    EXPECT_TRUE(std::ranges::is_sorted(steps, {}, &Step::label));
+  }
+}
+
+TEST_F(Witnesses, OutliveTheirRows) {
+  Graph graph;
+  add_cycle(graph, "a", 600);
+  load(graph);
+  std::vector<Row> kept;
+  std::size_t drawn = 0;
+  for (const Row& row : db_.database().query("a+", {.paths = true})) {
+    if (drawn++ % 50'000 == 0) kept.push_back(row);
+  }
+  ASSERT_EQ(kept.size(), 8);
+  for (const Row& row : kept) walk(row);
+}
+
+TEST_F(Witnesses, OfEndlessLengthCanBeCancelled) {
+  Graph graph;
+  add_cycle(graph, "a", 1);
+  load(graph);
+  std::stop_source stop;
+  Rows rows = db_.database().query("((a{1000000}){1000000}){1000000}",
+                                   {.paths = true, .cancel = stop.get_token()});
+  const Row row = *rows.begin();
+  EXPECT_EQ(row.length(), 1'000'000'000'000'000'000);
+  try {
+    for (const Step& step : row.path()) {
+      ASSERT_EQ(step.label, "a");
+      stop.request_stop();
+    }
+    FAIL() << "the path ended";
+  } catch (const Error& error) {
+    EXPECT_EQ(error.code(), ErrorCode::cancelled);
+  }
+}
+
+}  // namespace
+}  // namespace waymark::test
