@@ -154,7 +154,7 @@ class RdfReader {
       name = blank_node(text);
       return;
     }
-    name = "<";
+    name.assign(1, '<');
     if (node.type == SERD_CURIE) {
       const std::size_t colon = text.find(':');
       if (colon == text.npos)
