@@ -9,7 +9,7 @@ namespace waymark::storage {
 namespace {
 
 constexpr std::size_t kFirstChunkBytes = 256;
-constexpr std::size_t kLargestChunkBytes = 1 << 20;
+constexpr std::size_t kLargestChunkBytes = 16 << 20;  // enough for huge pages
 
 }  // namespace
 

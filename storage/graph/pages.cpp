@@ -16,8 +16,17 @@ std::uint32_t next_ascending(Decoder& in, std::uint64_t& least) {
   return static_cast<std::uint32_t>(value);
 }
 
-void put_ascending(std::string& out, std::uint32_t value, std::uint64_t& least) {
-  put_varint(out, value - least);
+constexpr std::size_t kLongestVarint32 = 5;
+
+// As put_varint, into room that the caller has made: every commit encodes whole pages.
+char* write_varint(char* out, std::uint64_t value) {
+  for (; value >= 0x80; value >>= 7) *out++ = static_cast<char>(value | 0x80);
+  *out++ = static_cast<char>(value);
+  return out;
+}
+
+void put_ascending(char*& out, std::uint32_t value, std::uint64_t& least) {
+  out = write_varint(out, value - least);
   least = std::uint64_t{value} + 1;
 }
 
@@ -33,17 +42,24 @@ std::size_t count_below(std::span<const T> sorted, T value) {
 
 }  // namespace
 
-PairPage::PairPage(Pairs sorted) {
-  seconds_.reserve(sorted.size());
-  for (const Pair pair : sorted) {
-    if (firsts_.empty() || firsts_.back() != first_of(pair)) {
-      firsts_.push_back(first_of(pair));
-      starts_.push_back(starts_.back());
-    }
-    ++starts_.back();
-    seconds_.push_back(VertexId{second_of(pair)});
-    bound_ = std::max(bound_, std::uint64_t{std::max(first_of(pair), second_of(pair))} + 1);
+PairPage::PairPage(Pairs sorted) : seconds_(sorted.size()) {
+  if (sorted.empty()) return;
+  // Rows start unpredictably, so every pair writes to its row and none takes a branch.
+  std::array<std::uint32_t, kCapacity> firsts;
+  std::array<std::uint16_t, kCapacity> ends;
+  std::size_t row = 0;
+  std::uint32_t first = first_of(sorted.front());
+  std::uint32_t largest = first_of(sorted.back());
+  for (std::size_t i = 0; i < sorted.size(); ++i) {
+    row += first_of(sorted[i]) != first ? 1 : 0;
+    firsts[row] = first = first_of(sorted[i]);
+    ends[row] = static_cast<std::uint16_t>(i + 1);
+    seconds_[i] = VertexId{second_of(sorted[i])};
+    largest = std::max(largest, second_of(sorted[i]));
   }
+  firsts_.assign(firsts.begin(), firsts.begin() + row + 1);
+  starts_.insert(starts_.end(), ends.begin(), ends.begin() + row + 1);
+  bound_ = std::uint64_t{largest} + 1;
 }
 
 PairPage PairPage::decode(std::string_view bytes) {
@@ -72,18 +88,17 @@ PairPage PairPage::decode(std::string_view bytes) {
 }
 
 std::string PairPage::encode() const {
-  std::string out;
-  out.reserve(2 * (size() + firsts_.size()));
-  put_varint(out, size());
-  put_varint(out, firsts_.size());
+  std::array<char, kLongestVarint32*(2 + 3 * kCapacity)> bytes;
+  char* out = write_varint(write_varint(bytes.data(), size()), firsts_.size());
   std::uint64_t least_first = 0;
   for (std::size_t row = 0; row < firsts_.size(); ++row) {
+    const Vertices seconds = row_at(row);
     put_ascending(out, firsts_[row], least_first);
-    put_varint(out, row_at(row).size() - 1);
+    out = write_varint(out, seconds.size() - 1);
     std::uint64_t least = 0;
-    for (const VertexId second : row_at(row)) put_ascending(out, raw(second), least);
+    for (const VertexId second : seconds) put_ascending(out, raw(second), least);
   }
-  return out;
+  return {bytes.data(), out};
 }
 
 std::size_t PairPage::bytes() const {
@@ -96,10 +111,13 @@ Vertices PairPage::row(std::uint32_t first) const {
 }
 
 std::vector<Pair> PairPage::pairs() const {
-  std::vector<Pair> all;
-  all.reserve(size());
-  for (std::size_t row = 0; row < firsts_.size(); ++row)
-    for (const VertexId second : row_at(row)) all.push_back(pack(firsts_[row], raw(second)));
+  std::vector<Pair> all(size());
+  for (std::size_t row = 0; row < firsts_.size(); ++row) all[starts_[row]] = pack(firsts_[row], 0);
+  Pair row_start = 0;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    row_start = std::max(row_start, all[i]);
+    all[i] = row_start | raw(seconds_[i]);
+  }
   return all;
 }
 

@@ -30,6 +30,7 @@ class PairPage final : public Page {
   static constexpr std::size_t kCapacity = 512;
 
   PairPage() = default;
+  // Of at most kCapacity pairs.
   explicit PairPage(Pairs sorted);
   static PairPage decode(std::string_view bytes);
   std::string encode() const;

@@ -3,8 +3,10 @@
 #include <rocksdb/cache.h>
 #include <rocksdb/convenience.h>
 #include <rocksdb/filter_policy.h>
+#include <rocksdb/system_clock.h>
 #include <rocksdb/table.h>
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <thread>
@@ -36,6 +38,27 @@ class NoAutomaticRecovery final : public rocksdb::EventListener {
                             bool* recover) override {
     *recover = false;
   }
+};
+
+// RocksDB pauses for a second after each error in the background. It will not try again here, so
+// the pause would only hold up the report of the error, and a thread that all databases share.
+class ImpatientClock final : public rocksdb::SystemClockWrapper {
+ public:
+  ImpatientClock() : SystemClockWrapper(SystemClock::Default()) {}
+  const char* Name() const override { return "ImpatientClock"; }
+  void SleepForMicroseconds(int micros) override {
+    target_->SleepForMicroseconds(std::min(micros, 2000));
+  }
+};
+
+class Environment final : public rocksdb::EnvWrapper {
+ public:
+  explicit Environment(const std::shared_ptr<rocksdb::FileSystem>& files)
+      : EnvWrapper(rocksdb::NewCompositeEnv(files)) {
+    file_system_ = files;
+    system_clock_ = std::make_shared<ImpatientClock>();
+  }
+  const char* Name() const override { return "WaymarkEnvironment"; }
 };
 
 rocksdb::DBOptions database_options(rocksdb::Env* env, bool create) {
@@ -89,7 +112,7 @@ std::vector<rocksdb::ColumnFamilyDescriptor> family_descriptors() {
 Backend::Backend(std::shared_ptr<Folder> folder, std::size_t cache_bytes)
     : folder_(std::move(folder)),
       files_(std::make_shared<SealingFileSystem>(folder_->files(), folder_->path())),
-      env_(rocksdb::NewCompositeEnv(files_)),
+      env_(std::make_unique<Environment>(files_)),
       cache_(cache_bytes) {
   if (!folder_->is_new()) files_->verify();
   if (folder_->read_only()) retire();

@@ -18,7 +18,7 @@ namespace {
 bool is_log(const std::string& name) { return name.ends_with(".log"); }
 bool is_manifest(const std::string& name) { return name.starts_with("MANIFEST-"); }
 std::string file_name(const std::string& path) { return std::filesystem::path(path).filename(); }
-IOStatus refusal() { return IOStatus::IOError("the database is not open for writing"); }
+IOStatus refusal() { return IOStatus::IOError("writing has stopped after an earlier error"); }
 
 }  // namespace
 
