@@ -17,17 +17,31 @@ using query::syntax::Expr;
 // Room for the longest text that parses, so that only repetition can pass it.
 constexpr std::size_t kMaxNodes = 2 * std::size_t{query::syntax::kMaxTokens};
 
+bool is_conjunctive(const Expr& expr) {
+  return expr.kind != Expr::Kind::choice &&
+         (expr.kind != Expr::Kind::repeat || expr.max == expr.min) &&
+         std::ranges::all_of(expr.parts, is_conjunctive);
+}
+
 class Translator {
  public:
   Translator(std::string_view text, std::span<const Prefix> remembered)
       : text_(text), program_(query::syntax::parse(text)) {
     prefixes_.insert(program_.prefixes.begin(), program_.prefixes.end());
     prefixes_.insert(remembered.begin(), remembered.end());
+    if (!program_.productions.empty()) refuse(program_.productions.front().position, "a grammar");
+    if (!program_.rules.empty()) refuse(program_.rules.front().position, "a rule");
+  }
+
+  NamedCpqs parts() {
+    NamedCpqs result;
+    add_largest_parts(*program_.expression, false, result.queries);
+    result.labels.resize(labels_.size());
+    for (const auto& [name, label] : labels_) result.labels[raw(label)] = name;
+    return result;
   }
 
   NamedCpq run() {
-    if (!program_.productions.empty()) refuse(program_.productions.front().position, "a grammar");
-    if (!program_.rules.empty()) refuse(program_.rules.front().position, "a rule");
     add(*program_.expression, false);
 
     NamedCpq result;
@@ -45,6 +59,24 @@ class Translator {
     query::syntax::refuse(
         text_, position,
         what + " is no part of a conjunctive path query; use only labels, id, ^, / and &");
+  }
+
+  void add_largest_parts(const Expr& expr, bool inverse, std::vector<Cpq>& out) {
+    if (is_conjunctive(expr)) {
+      add(expr, inverse);
+      out.push_back(std::exchange(query_, {}));
+      return;
+    }
+    if (expr.kind == Expr::Kind::inverse) inverse = !inverse;
+    for (auto part = expr.parts.begin(); part != expr.parts.end();) {
+      const auto end = std::find_if_not(part, expr.parts.end(), is_conjunctive);
+      if (expr.kind == Expr::Kind::concat && end - part > 1) {
+        add_largest_parts({.kind = expr.kind, .parts = {part, end}}, inverse, out);
+        part = end;
+      } else {
+        add_largest_parts(*part++, inverse, out);
+      }
+    }
   }
 
   Cpq::NodeId add(const Expr& expr, bool inverse) {
@@ -110,6 +142,10 @@ class Translator {
 
 NamedCpq parse_cpq(std::string_view text, std::span<const Prefix> remembered) {
   return Translator(text, remembered).run();
+}
+
+NamedCpqs parse_cpq_parts(std::string_view text, std::span<const Prefix> remembered) {
+  return Translator(text, remembered).parts();
 }
 
 Cpq relabelled(const Cpq& query, const std::function<LabelId(LabelId)>& rename) {

@@ -25,6 +25,14 @@ using Prefix = std::pair<std::string, std::string>;
 // The text's own prefixes come before those that are `remembered`.
 NamedCpq parse_cpq(std::string_view text, std::span<const Prefix> remembered = {});
 
+struct NamedCpqs {
+  std::vector<index::Cpq> queries;
+  std::vector<std::string> labels;  // of them all
+};
+
+// The largest conjunctive parts of any path expression.
+NamedCpqs parse_cpq_parts(std::string_view text, std::span<const Prefix> remembered = {});
+
 // The same query over other label IDs.
 index::Cpq relabelled(const index::Cpq& query, const std::function<LabelId(LabelId)>& rename);
 

@@ -6,6 +6,7 @@
 
 #include "engine/engine.h"
 #include "engine/guarded.h"
+#include "engine/indexing.h"
 #include "storage/graph/check.h"
 #include "storage/graph/graph.h"
 #include "storage/store/store.h"
@@ -97,7 +98,7 @@ Info Database::info() const {
                 .edges = graph.edge_count(),
                 .labels = graph.label_count(),
                 .bytes = engine().store().bytes(),
-                .index = std::nullopt};
+                .index = detail::index_info(*view)};
   });
 }
 
@@ -110,6 +111,7 @@ void Database::check(const CheckOptions& options) const {
     engine().store().verify_checksums();
     const auto view = engine().snapshot();
     storage::check_graph(*view, budget, progress);
+    detail::check_index(*view, options);
   });
 }
 

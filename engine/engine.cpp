@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "index/maintain.h"
 #include "storage/store/store.h"
 #include "storage/support/failure.h"
 
@@ -35,7 +36,7 @@ void Engine::transact(bool sync, const std::function<void(storage::Transaction&)
   transaction->commit(sync);
 }
 
-storage::GraphDelta Engine::change_graph(bool sync, Budget& budget, const ProgressSink&,
+storage::GraphDelta Engine::change_graph(bool sync, Budget& budget, const ProgressSink& progress,
                                          const std::function<void(storage::GraphWriter&)>& change) {
   storage::GraphDelta delta;
   transact(sync, [&](storage::Transaction& transaction) {
@@ -44,6 +45,7 @@ storage::GraphDelta Engine::change_graph(bool sync, Budget& budget, const Progre
       change(writer);
       delta = writer.finish();
     }  // the index may need the writer's memory
+    index::maintain(transaction, delta, budget, progress);
     budget.check();
   });
   return delta;

@@ -12,6 +12,8 @@
 
 namespace waymark::index {
 
+struct Manifest;
+
 // A run of pairs in no set order.
 struct PairRun {
   const VertexId* sources = nullptr;
@@ -20,12 +22,14 @@ struct PairRun {
 };
 
 // A set of blocks. A pair is in one block only, so these combine as the sets of their pairs do.
+// The view and the budget that it was selected with must outlive it.
 class Selection {
  public:
   Selection(Selection&&) noexcept;
   Selection& operator=(Selection&&) noexcept;
   ~Selection();
 
+  // Both come before the first call of next().
   void intersect(const Selection& other);
   void unite(const Selection& other);
 
@@ -57,7 +61,6 @@ class Reader {
   std::optional<Selection> select(const Cpq& query, Budget& budget) const;
 
  private:
-  struct Manifest;
   Reader(const storage::View& view, std::shared_ptr<const Manifest> manifest);
   const storage::View* view_;
   std::shared_ptr<const Manifest> manifest_;

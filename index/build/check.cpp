@@ -1,0 +1,153 @@
+#include "index/build/check.h"
+
+#include <algorithm>
+#include <optional>
+#include <string>
+
+#include "index/build/draft.h"
+#include "index/manifest.h"
+#include "storage/index/blocks.h"
+#include "storage/index/signatures.h"
+#include "storage/support/failure.h"
+
+namespace waymark::index {
+namespace {
+
+void require(bool condition, const char* what) {
+  if (condition) return;
+  throw Failure(Fault::damaged, std::string("the database is damaged: the ") + what +
+                                    " of its index do not match its graph; build the index again");
+}
+
+// Every ID has one signature or is unused.
+void check_ids(const storage::View& view, const Summary& summary, Budget& budget) {
+  const std::uint32_t bound = summary.block_bound();
+  Vector<bits::Word> seen(bits::words_for(bound), budget);
+  const auto see = [&](BlockId block) {
+    require(raw(block) < bound && !bits::test(seen.data(), raw(block)), "signatures");
+    bits::set(seen.data(), raw(block));
+  };
+  Pacer pacer(budget);
+  storage::SignatureTable(view, summary.signature_buckets).for_each([&](const auto& entry) {
+    see(entry.block);
+    pacer.tick(8);
+  });
+  const auto unused = storage::posting(view, storage::kUnusedPosting, bound)->blocks.members();
+  std::ranges::for_each(unused, see);
+  require(unused.size() == summary.unused_ids && bits::count(seen.data(), seen.size()) == bound,
+          "signatures");
+}
+
+Numbering stored_numbering(const storage::View& view, const Summary& summary,
+                           const Classes& classes, Budget& budget) {
+  const storage::SignatureTable table(view, summary.signature_buckets);
+  Vector<BlockId> block_of(budget);
+  Pacer pacer(budget);
+  std::string signature;
+  for (std::uint32_t id = 0; id < classes.size(); ++id) {
+    classes.encode(ClassId{id}, block_of, signature);
+    const std::optional<BlockId> block = table.find(signature);
+    require(block.has_value(), "signatures");
+    block_of.push_back(*block);
+    pacer.tick(128);
+  }
+  return {std::move(block_of), summary.block_bound()};
+}
+
+void check_strata(const Summary& stored, const Draft& draft, const Numbering& numbering) {
+  Summary fresh = stored;
+  for (Stratum& stratum : fresh.strata) stratum = {stratum.end};
+  for (std::uint32_t id = 0; id < numbering.block_of.size(); ++id) {
+    Stratum& stratum = fresh.stratum_of(numbering.block_of[id]);
+    stratum.blocks += draft.pairs_in(ClassId{id}) > 0 ? 1 : 0;
+    stratum.pairs += draft.pairs_in(ClassId{id});
+  }
+  require(fresh.strata == stored.strata, "counts");
+}
+
+void check_postings(const storage::View& view, const Summary& summary, const Postings& fresh,
+                    const Budget& budget) {
+  std::size_t index = 0;
+  storage::for_each_posting(view, summary.block_bound(), [&](auto name, const auto& stored) {
+    budget.check();
+    if (name == storage::kUnusedPosting) return;
+    require(index < fresh.size(), "postings");
+    const storage::PostingSource expected = fresh[index++];
+    require(name == expected.name && stored.pairs == expected.pairs &&
+                std::ranges::equal(stored.blocks.members(), expected.blocks),
+            "postings");
+  });
+  require(index == fresh.size(), "postings");
+  require(summary.cores == fresh.cores() && summary.postings == fresh.core_postings(), "counts");
+}
+
+// Reads fresh pairs one at a time.
+class FreshPairs {
+ public:
+  explicit FreshPairs(SortedPairs& pairs) : pairs_(&pairs) {}
+
+  bool done() const { return position_ == slab_.size() && next_slab_ == pairs_->slabs(); }
+
+  storage::BlockEntry next() {
+    require(!done(), "pairs");
+    if (position_ == slab_.size()) {
+      slab_ = pairs_->take_slab(next_slab_++);
+      position_ = block_ = 0;
+    }
+    while (slab_.offsets[block_ + 1] <= position_) ++block_;
+    const std::size_t at = position_++;
+    return {BlockId{slab_.first_block + block_}, slab_.sources[at], slab_.targets[at]};
+  }
+
+ private:
+  SortedPairs* pairs_;
+  std::size_t next_slab_ = 0;
+  storage::Chunk slab_;
+  std::size_t position_ = 0;
+  std::uint32_t block_ = 0;
+};
+
+void check_pairs(const storage::BlockReader& stored, SortedPairs& pairs,
+                 const Workplace& workplace) {
+  FreshPairs fresh(pairs);
+  const storage::ChunkDirectory& directory = stored.directory();
+  for (std::size_t index = 0; index < directory.fences.size(); ++index) {
+    workplace.budget->check();
+    workplace.report("comparing pairs", index, directory.fences.size());
+    const storage::Chunk chunk = stored.read_chunk(index);
+    if (chunk.size() == 0) continue;
+    require(directory.find(chunk.entry_at(0)) == index &&
+                directory.find(chunk.entry_at(chunk.size() - 1)) == index,
+            "pairs");
+    std::size_t at = 0;
+    for (std::uint32_t block = chunk.first_block; block < chunk.end_block(); ++block) {
+      for (const std::size_t end = chunk.start_of(block + 1); at < end; ++at) {
+        const storage::BlockEntry entry{BlockId{block}, chunk.sources[at], chunk.targets[at]};
+        require(fresh.next() == entry, "pairs");
+      }
+    }
+  }
+  require(fresh.done(), "pairs");
+}
+
+}  // namespace
+
+void check(const storage::View& view, unsigned threads, Budget& budget,
+           const ProgressSink& progress) {
+  const std::shared_ptr<const Manifest> manifest = read_manifest(view);
+  if (!manifest->usable) return;
+  const Summary& summary = manifest->summary;
+  const Scope& scope = manifest->definition->scope;
+  const Workplace workplace{&budget, threads, progress,
+                            [] { return std::filesystem::temp_directory_path(); }};
+
+  check_ids(view, summary, budget);
+  Draft draft(load_arcs(storage::Graph(view), scope.sequences, budget), scope, Limits(), workplace);
+  const Numbering numbering = stored_numbering(view, summary, draft.classes(), budget);
+  check_strata(summary, draft, numbering);
+  check_postings(view, summary, Postings(draft, numbering, budget), budget);
+  SortedPairs pairs(draft, numbering, workplace);
+  check_pairs(storage::BlockReader(view, summary.block_bound()), pairs, workplace);
+}
+
+}  // namespace waymark::index

@@ -1,0 +1,148 @@
+#include "index/build/draft.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "storage/index/blocks.h"
+
+namespace waymark::index {
+namespace {
+
+constexpr std::uint64_t kSlabPairs = 64 * storage::kChunkPairs;
+
+}  // namespace
+
+Draft::Draft(const Layer& arcs, Scope scope, const Limits& limits, const Workplace& workplace)
+    : scope_(std::move(scope)),
+      limits_(limits),
+      classes_(scope_.sequences, *workplace.budget),
+      table_(*workplace.budget),
+      cores_(scope_, limits_, classes_, table_, *workplace.budget),
+      partition_(partition_pairs(arcs, classes_, limits_, workplace,
+                                 [&](unsigned layer, ClassId id) { prepare_layer(layer, id); })) {
+  constexpr std::uint32_t kReportEvery = 1 << 10;
+  for (std::uint32_t id = 0; id < classes_.size(); ++id) {
+    if (id % kReportEvery == 0) workplace.report("finding cores", id, classes_.size());
+    if (pairs_in(ClassId{id}) > 0) cores_.stored(ClassId{id});
+  }
+}
+
+// The class with the longest signature comes first, as it is the likeliest not to fit.
+void Draft::prepare_layer(unsigned layer, ClassId first) {
+  if (raw(first) == classes_.size()) return;
+  ClassId longest = first;
+  for (std::uint32_t id = raw(first); id < classes_.size(); ++id) {
+    if (classes_[ClassId{id}].tail().size() > classes_[longest].tail().size())
+      longest = ClassId{id};
+  }
+  if (layer == scope_.k()) {
+    cores_.stored(longest);
+    return;
+  }
+  cores_.prepare(longest);
+  for (std::uint32_t id = raw(first); id < classes_.size(); ++id) cores_.prepare(ClassId{id});
+}
+
+Numbering::Numbering(Vector<BlockId> blocks, std::uint32_t block_bound)
+    : block_of(std::move(blocks)), class_of(block_bound, ClassId::none, block_of.get_allocator()) {
+  for (std::uint32_t id = 0; id < block_of.size(); ++id) class_of[raw(block_of[id])] = ClassId{id};
+}
+
+Postings::Postings(Draft& draft, const Numbering& numbering, Budget& budget)
+    : table_(&draft.core_table()),
+      cores_(budget),
+      ends_(table_->size() + 1, budget),
+      pairs_(table_->size(), budget),
+      blocks_(budget),
+      loops_(budget) {
+  Pacer pacer(budget);
+  for (std::uint32_t id = 0; id < draft.classes().size(); ++id) {
+    const std::uint64_t pairs = draft.pairs_in(ClassId{id});
+    if (pairs == 0) continue;
+    for (const CoreId core : draft.cores_of(ClassId{id})) {
+      ++ends_[raw(core) + 1];
+      pairs_[raw(core)] += pairs;
+    }
+    if (!draft.classes()[ClassId{id}].is_loop()) continue;
+    loops_.push_back(numbering.block_of[id]);
+    loop_pairs_ += pairs;
+  }
+  std::ranges::sort(loops_);
+
+  std::partial_sum(ends_.begin(), ends_.end(), ends_.begin());
+  blocks_.resize(ends_.back());
+  for (std::uint32_t block = 0; block < numbering.class_of.size(); ++block) {
+    const ClassId id = numbering.class_of[block];
+    if (id == ClassId::none || draft.pairs_in(id) == 0) continue;
+    const std::span<const CoreId> cores = draft.cores_of(id);
+    for (const CoreId core : cores) blocks_[ends_[raw(core)]++] = BlockId{block};
+    pacer.tick(cores.size());
+  }
+
+  for (std::uint32_t core = 0; core < pairs_.size(); ++core) {
+    if (pairs_[core] > 0) cores_.push_back(CoreId{core});
+  }
+  std::ranges::sort(cores_, {}, [&](CoreId core) { return table_->key(core); });
+}
+
+storage::PostingSource Postings::operator[](std::size_t index) const {
+  if (index == cores_.size()) return {std::string(storage::kLoopPosting), loops_, loop_pairs_};
+  const std::uint32_t core = raw(cores_[index]);
+  return {storage::core_posting(table_->key(cores_[index])),
+          {blocks_.data() + (core == 0 ? 0 : ends_[core - 1]), blocks_.data() + ends_[core]},
+          pairs_[core]};
+}
+
+SortedPairs::SortedPairs(Draft& draft, const Numbering& numbering, const Workplace& workplace)
+    : budget_(workplace.budget), starts_(1, *budget_), spill_(workplace.folder, *budget_) {
+  Buffer<std::uint64_t> next(numbering.block_of.size(), *budget_);  // by class
+  starts_.reserve(numbering.class_of.size() + 1);
+  for (const ClassId id : numbering.class_of) {
+    if (id != ClassId::none) next[raw(id)] = starts_.back();
+    starts_.push_back(starts_.back() + (id == ClassId::none ? 0 : draft.pairs_in(id)));
+  }
+
+  std::vector<RunWriter> writers;
+  writers.reserve(slabs());
+  for (std::size_t slab = 0; slab < slabs(); ++slab) writers.emplace_back(spill_, slab, *budget_);
+  std::uint64_t dealt = 0;
+  draft.partition().drain([&](Run run) {
+    if (dealt / kSlabPairs != (dealt + run.targets.size()) / kSlabPairs)
+      workplace.report("sorting pairs", dealt, starts_.back());
+    dealt += run.targets.size();
+    for (std::uint64_t& position = next[run.tag]; !run.targets.empty();) {
+      const auto offset = static_cast<std::uint32_t>(position % kSlabPairs);
+      const std::size_t size = std::min<std::size_t>(run.targets.size(), kSlabPairs - offset);
+      writers[position / kSlabPairs].add({offset, run.source, run.targets.first(size)});
+      run.targets = run.targets.subspan(size);
+      position += size;
+    }
+  });
+  for (RunWriter& writer : writers) writer.flush();
+  draft.partition().spill.reset();
+}
+
+std::size_t SortedPairs::slabs() const { return (starts_.back() + kSlabPairs - 1) / kSlabPairs; }
+
+storage::Chunk SortedPairs::take_slab(std::size_t slab) {
+  const std::uint64_t begin = slab * kSlabPairs;
+  const std::uint64_t end = std::min(begin + kSlabPairs, starts_.back());
+  storage::Chunk chunk;
+  auto start = std::ranges::upper_bound(starts_, begin);
+  chunk.first_block = static_cast<std::uint32_t>(start - starts_.begin() - 1);
+  for (; *start < end; ++start) chunk.offsets.push_back(static_cast<std::uint32_t>(*start - begin));
+  chunk.offsets.push_back(static_cast<std::uint32_t>(end - begin));
+  chunk.sources = Buffer<VertexId>(*budget_);
+  chunk.targets = Buffer<VertexId>(*budget_);
+  chunk.allocate_columns();
+  drain_runs(spill_, slab, [&](const Run& run) {
+    for (std::size_t at = 0; at < run.targets.size(); ++at) {
+      chunk.sources[run.tag + at] = run.source;
+      chunk.targets[run.tag + at] = run.targets[at];
+    }
+  });
+  return chunk;
+}
+
+}  // namespace waymark::index

@@ -1,0 +1,226 @@
+#include "index/partition/block_cores.h"
+
+#include <algorithm>
+
+#include "storage/support/sort_unique.h"
+
+namespace waymark::index {
+namespace {
+
+// The joins of combinations are forgotten when they have grown to this many.
+constexpr std::size_t kMaxRememberedJoins = 1 << 23;
+
+// How many ways there are to pick from 1 to `most` of `items`.
+double subsets(std::size_t items, std::uint64_t most) {
+  double total = 0;
+  double of_size = 1;
+  for (std::size_t size = 1; size <= std::min<std::uint64_t>(items, most); ++size) {
+    of_size *= static_cast<double>(items - size + 1) / static_cast<double>(size);
+    total += of_size;
+  }
+  return total;
+}
+
+bool contains(const std::vector<std::string>& keys, std::string_view key) {
+  return std::binary_search(keys.begin(), keys.end(), key, std::less<>());
+}
+
+}  // namespace
+
+BlockCores::BlockCores(const Scope& scope, const Limits& limits, Classes& classes, CoreTable& table,
+                       Budget& budget)
+    : scope_(&scope),
+      limits_(&limits),
+      classes_(&classes),
+      table_(&table),
+      budget_(&budget),
+      pacer_(budget),
+      join_test_(classes.sets()),
+      lists_(budget),
+      pieces_(budget),
+      stored_(budget),
+      closures_(Allocator(budget)),
+      joined_(budget),
+      joins_(Allocator(budget)),
+      list_(budget),
+      listed_in_(budget) {}
+
+std::span<const CoreId> BlockCores::stored(ClassId id) {
+  stored_.resize(classes_->size());
+  if (stored_[raw(id)].data() != nullptr) return stored_[raw(id)];
+  const Signature signature = (*classes_)[id];
+  const ClassId ancestor = signature.ancestor();
+  const bool inherits = ancestor != ClassId::none;
+
+  const Pieces pieces =
+      scope_->full ? own_pieces(signature, inherits ? closure(ancestor).all : Closure().all)
+                   : generators(signature);
+  start_list(inherits ? stored(ancestor) : std::span<const CoreId>());
+  for (const Piece& piece : pieces) {
+    if (!scope_->full || is_stored(piece.core)) add_to_list(piece.core);
+  }
+  return stored_[raw(id)] = finish_list(signature.layer());
+}
+
+BlockCores::Closure BlockCores::closure(ClassId id) {
+  if (const auto found = closures_.find(id); found != closures_.end()) return found->second;
+  const Signature signature = (*classes_)[id];
+  const bool is_inherited =
+      scope_->intersections > 1 && signature.layer() + (scope_->full ? 0 : 1) < scope_->k();
+  Closure inherited;
+  if (signature.ancestor() != ClassId::none) inherited = closure(signature.ancestor());
+
+  Closure closure;
+  if (is_inherited || classes_->sequences(id) != SetId::none) {
+    Pieces own = own_pieces(signature, inherited.all);
+    if (is_inherited) {
+      start_list(inherited.all);
+      for (const Piece& piece : own) add_to_list(piece.core);
+      closure.all = finish_list(signature.layer());
+    }
+    std::erase_if(own, [&](const Piece& piece) {
+      return piece.longest == SetId::none || !is_operand(piece.core);
+    });
+    sort_unique(own);
+    closure.own = pieces_.add(own);
+  }
+  closures_.emplace(id, closure);
+  return closure;
+}
+
+// May give a piece more than once.
+BlockCores::Pieces BlockCores::generators(Signature signature) {
+  Pieces found(*budget_);
+  found.reserve(4 * signature.tail().size());
+  if (signature.layer() == 1) {
+    for (const std::uint32_t code : signature.tail()) {
+      const Arc arc = Arc::from_code(code);
+      found.push_back({table_->arc(arc, *budget_), classes_->sets().of(arc)});
+    }
+  }
+  for (std::size_t at = 0; at < signature.combinations(); ++at) {
+    const auto pieces = joins(signature.left(at), signature.right(at), signature.layer());
+    found.insert(found.end(), pieces.begin(), pieces.end());
+  }
+  check_limits(signature.layer(), found.size());
+  pacer_.tick(found.size());
+  return found;
+}
+
+// The result lasts until the next call.
+std::span<const BlockCores::Piece> BlockCores::joins(ClassId left, ClassId right, unsigned layer) {
+  if (const auto found = joins_.find(pack(left, right)); found != joins_.end())
+    return found->second;
+  const std::span<const Piece> firsts = closure(left).own;
+  const std::span<const Piece> seconds = closure(right).own;
+  if (classes_->sets().is_open() && firsts.size() * seconds.size() / 4 > limits_->cores)
+    throw Overflow(Overflow::Cause::cores, layer);
+
+  Pieces joined(*budget_);
+  for (const Piece& first : firsts) {
+    for (const Piece& second : seconds) {
+      if (!join_test_(first.longest, second.longest)) continue;
+      const CoreId core = table_->join(first.core, second.core, *budget_);
+      if (!is_stored(core)) continue;
+      joined.push_back({core, layer == scope_->k()
+                                  ? SetId::none
+                                  : classes_->sets().concatenate(first.longest, second.longest)});
+    }
+    check_limits(layer, joined.size());
+    pacer_.tick(seconds.size());
+  }
+  if (joined_.size() + 4 * joins_.size() > kMaxRememberedJoins) {
+    joins_.clear();
+    joined_ = Arena<Piece>(*budget_);
+  }
+  return joins_[pack(left, right)] = joined_.add(joined);
+}
+
+// May give a piece more than once.
+BlockCores::Pieces BlockCores::own_pieces(Signature signature, std::span<const CoreId> inherited) {
+  Pieces basis = generators(signature);
+  sort_unique(basis);
+  const unsigned layer = signature.layer();
+  const std::uint64_t room = scope_->intersections - 1;
+  refuse_explosion(basis, layer);
+
+  Pieces own = basis;
+  for (std::size_t at = 0; at < basis.size(); ++at)
+    intersect(basis[at], std::span(basis).subspan(at + 1), room, layer, own);
+  // An inherited core is shorter than a generator, and so adds no longest sequence.
+  for (const CoreId core : inherited) intersect({core, SetId::none}, basis, room, layer, own);
+
+  if (!signature.is_loop()) return own;
+  const CoreId identity = table_->identity(*budget_);
+  for (std::size_t at = 0, open = own.size(); at < open; ++at) {
+    own.push_back({table_->meet(own[at].core, identity, *budget_), own[at].longest});
+    check_limits(layer, own.size());
+  }
+  return own;
+}
+
+// Adds the intersections of `base` with from 1 to `room` of the others.
+void BlockCores::intersect(Piece base, std::span<const Piece> others, std::uint64_t room,
+                           unsigned layer, Pieces& out) {
+  if (room == 0) return;
+  for (std::size_t at = 0; at < others.size(); ++at) {
+    const Piece both{table_->meet(base.core, others[at].core, *budget_),
+                     classes_->sets().unite(base.longest, others[at].longest)};
+    // Where one side absorbs the other, all that follows comes from that side alone too.
+    if (both == others[at] || both == base) continue;
+    out.push_back(both);
+    intersect(both, others.subspan(at + 1), room - 1, layer, out);
+  }
+  check_limits(layer, out.size());
+  pacer_.tick(others.size());
+}
+
+// Generators of which none absorbs another give about one core for each of their subsets.
+void BlockCores::refuse_explosion(std::span<const Piece> generators, unsigned layer) {
+  const auto explodes = [&](std::size_t count) {
+    return subsets(count, scope_->intersections) > static_cast<double>(limits_->cores);
+  };
+  if (scope_->intersections == 1 || !explodes(generators.size())) return;
+  std::vector<CoreId> independent;
+  for (const Piece& piece : generators) {
+    const bool absorbs = std::ranges::any_of(independent, [&](CoreId other) {
+      const CoreId both = table_->meet(piece.core, other, *budget_);
+      return both == piece.core || both == other;
+    });
+    if (!absorbs) independent.push_back(piece.core);
+    if (explodes(independent.size())) throw Overflow(Overflow::Cause::cores, layer);
+    check_limits(layer);
+  }
+}
+
+void BlockCores::start_list(std::span<const CoreId> cores) {
+  list_.clear();
+  listed_in_.resize(table_->size());
+  ++list_number_;
+  for (const CoreId core : cores) add_to_list(core);
+}
+
+void BlockCores::add_to_list(CoreId core) {
+  if (std::exchange(listed_in_[raw(core)], list_number_) != list_number_) list_.push_back(core);
+}
+
+std::span<const CoreId> BlockCores::finish_list(unsigned layer) {
+  check_limits(layer, list_.size());
+  return lists_.add(list_);
+}
+
+bool BlockCores::is_stored(CoreId core) const {
+  return !scope_->wanted || contains(scope_->wanted->stored, table_->key(core));
+}
+
+bool BlockCores::is_operand(CoreId core) const {
+  return is_stored(core) || contains(scope_->wanted->operands, table_->key(core));
+}
+
+void BlockCores::check_limits(unsigned layer, std::size_t pending) {
+  if (table_->size() > limits_->cores || table_->operations() / 4 > limits_->cores ||
+      lists_.size() + pieces_.size() + pending > limits_->postings)
+    throw Overflow(Overflow::Cause::cores, layer);
+}
+
+}  // namespace waymark::index

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <vector>
+
+#include "index/partition/interner.h"
+#include "index/scope/sequence_filter.h"
+
+namespace waymark::index {
+
+// A set of included label sequences of one length.
+enum class SetId : std::uint32_t { none };
+
+// Numbers such sets, so that what the filter says of two of them is worked out once. Under a filter
+// that is open, one number stands for every set.
+class SequenceSets {
+ public:
+  // The filter must outlive this.
+  explicit SequenceSets(const SequenceFilter& filter);
+
+  const SequenceFilter& filter() const { return *filter_; }
+  bool is_open() const { return open_; }
+
+  // None if the arc is part of no longer sequence.
+  SetId of(Arc arc);
+  SetId unite(SetId a, SetId b);
+  SetId concatenate(SetId left, SetId right);
+  const Sequences& operator[](SetId set) const { return *sets_[raw(set)]; }
+
+ private:
+  static constexpr SetId kAny{1};
+  SetId intern(Sequences sequences);
+
+  const SequenceFilter* filter_;
+  bool open_;
+  std::map<Sequences, SetId> ids_;
+  std::vector<const Sequences*> sets_;
+  FlatMap<std::uint32_t, SetId> arcs_;
+  FlatMap<std::uint64_t, SetId> unions_;
+  FlatMap<std::uint64_t, SetId> concatenations_;
+};
+
+// Whether a sequence of one set followed by one of another is included. One for each thread.
+class JoinTest {
+ public:
+  explicit JoinTest(const SequenceSets& sets) : sets_(&sets) {}
+
+  bool operator()(SetId left, SetId right) {
+    if (sets_->is_open()) return true;
+    const auto found = known_.find(pack(left, right));
+    return found != known_.end() ? found->second : work_out(left, right);
+  }
+
+ private:
+  bool work_out(SetId left, SetId right);
+
+  const SequenceSets* sets_;
+  FlatMap<std::uint64_t, bool> known_;
+};
+
+}  // namespace waymark::index

@@ -1,0 +1,143 @@
+#include "index/reader.h"
+
+#include <algorithm>
+#include <boost/container/small_vector.hpp>
+#include <utility>
+
+#include "index/cores/core.h"
+#include "index/manifest.h"
+#include "index/pair_stream.h"
+#include "storage/index/postings.h"
+
+namespace waymark::index {
+namespace {
+
+using storage::BlockSet;
+
+// The names of postings whose intersection is a query.
+using Names = boost::container::small_vector<std::string, 4>;
+
+// The query as it is written, conjunct by conjunct.
+bool find_postings(const Scope& scope, const Cpq& query, const Budget& budget, Names& names) {
+  const Conjuncts conjuncts = conjuncts_of(query);
+  if (conjuncts.parts.empty()) return false;
+  if (scope.full && conjuncts.parts.size() > 1) {
+    if (const auto key = covered_key(scope, query, query.root(), budget)) {
+      names = {storage::core_posting(*key)};
+      return true;
+    }
+  }
+  names.clear();
+  // The loops are few and have neighbouring IDs, so all that follows them is quick.
+  if (conjuncts.identity) names.emplace_back(storage::kLoopPosting);
+  for (const Cpq::NodeId part : conjuncts.parts) {
+    const std::optional<std::string> key = covered_key(scope, query, part, budget);
+    if (!key) return false;
+    names.push_back(storage::core_posting(*key));
+  }
+  return true;
+}
+
+// A query that is not covered as written may have a core that is.
+bool find_core_postings(const Scope& scope, const Cpq& query, const Budget& budget, Names& names) {
+  if (query.nodes().size() > kMaxCoreSize || as_sequence(query, query.root())) return false;
+  return find_postings(scope, core_of(query, budget), budget, names);
+}
+
+}  // namespace
+
+struct Selection::State {
+  const storage::View* view;
+  std::shared_ptr<const Manifest> manifest;
+  Budget* budget;
+
+  std::shared_ptr<const storage::Posting> posting;  // the blocks, until they are combined
+  BlockSet combined{};
+  std::uint64_t least_pairs = posting->pairs;
+  std::uint64_t most_pairs = posting->pairs;
+  std::unique_ptr<PairStream> stream{};
+
+  const BlockSet& blocks() const { return posting ? posting->blocks : combined; }
+
+  void intersect(const BlockSet& other, std::uint64_t other_most_pairs) {
+    combined = BlockSet::intersection(blocks(), other, *budget);
+    posting.reset();
+    least_pairs = 0;
+    most_pairs = std::min(most_pairs, other_most_pairs);
+  }
+};
+
+Selection::Selection(std::unique_ptr<State> state) : state_(std::move(state)) {}
+Selection::Selection(Selection&&) noexcept = default;
+Selection& Selection::operator=(Selection&&) noexcept = default;
+Selection::~Selection() = default;
+
+void Selection::intersect(const Selection& other) {
+  state_->intersect(other.state_->blocks(), other.state_->most_pairs);
+}
+
+void Selection::unite(const Selection& other) {
+  State& state = *state_;
+  state.combined = BlockSet::union_of(state.blocks(), other.state_->blocks(), *state.budget);
+  state.posting.reset();
+  state.least_pairs = std::max(state.least_pairs, other.state_->least_pairs);
+  state.most_pairs += other.state_->most_pairs;
+}
+
+std::uint64_t Selection::blocks() const { return state_->blocks().count(); }
+
+double Selection::estimated_pairs() const {
+  const State& state = *state_;
+  if (state.least_pairs == state.most_pairs) return static_cast<double>(state.most_pairs);
+  double pairs = 0;
+  std::uint32_t begin = 0;
+  for (const Stratum& stratum : state.manifest->summary.strata) {
+    if (const std::size_t blocks = state.combined.count(begin, stratum.end); blocks > 0) {
+      pairs += static_cast<double>(blocks) * static_cast<double>(stratum.pairs) /
+               static_cast<double>(std::max<std::uint64_t>(stratum.blocks, 1));
+    }
+    begin = stratum.end;
+  }
+  return std::clamp(pairs, static_cast<double>(state.least_pairs),
+                    static_cast<double>(state.most_pairs));
+}
+
+PairRun Selection::next() {
+  State& state = *state_;
+  if (!state.stream) {
+    if (state.blocks().empty()) return {};
+    state.stream = std::make_unique<PairStream>(*state.view, state.manifest->summary.block_bound(),
+                                                state.blocks(), *state.budget);
+  }
+  return state.stream->next();
+}
+
+Reader::Reader(const storage::View& view, std::shared_ptr<const Manifest> manifest)
+    : view_(&view), manifest_(std::move(manifest)) {}
+
+std::optional<Reader> Reader::open(const storage::View& view) {
+  std::shared_ptr<const Manifest> manifest = read_manifest(view);
+  if (!manifest->usable) return std::nullopt;
+  return Reader(view, std::move(manifest));
+}
+
+unsigned Reader::k() const { return manifest_->definition->scope.k(); }
+
+std::optional<Selection> Reader::select(const Cpq& query, Budget& budget) const {
+  const Scope& scope = manifest_->definition->scope;
+  Names names;
+  if (!find_postings(scope, query, budget, names) &&
+      !find_core_postings(scope, query, budget, names))
+    return std::nullopt;
+
+  const std::uint32_t bound = manifest_->summary.block_bound();
+  auto state = std::make_unique<Selection::State>(
+      Selection::State{view_, manifest_, &budget, storage::posting(*view_, names.front(), bound)});
+  for (std::size_t at = 1; at < names.size() && !state->blocks().empty(); ++at) {
+    const std::shared_ptr<const storage::Posting> next = storage::posting(*view_, names[at], bound);
+    state->intersect(next->blocks, next->pairs);
+  }
+  return Selection(std::move(state));
+}
+
+}  // namespace waymark::index

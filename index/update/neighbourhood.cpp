@@ -1,0 +1,98 @@
+#include "index/update/neighbourhood.h"
+
+#include <algorithm>
+
+namespace waymark::index {
+
+Neighbourhood::Neighbourhood(const storage::Transaction& transaction,
+                             const storage::GraphDelta& delta, Classes& classes, Effort& effort,
+                             Budget& budget)
+    : classes_(&classes),
+      effort_(&effort),
+      budget_(&budget),
+      before_(transaction.base(), budget),
+      after_(transaction, budget),
+      links_(1),
+      extensions_(Allocator(budget)) {
+  for (const std::vector<EdgeIds>* edges : {&delta.added, &delta.removed}) {
+    for (const EdgeIds& edge : *edges)
+      before_.stars[edge.source] = before_.stars[edge.target] = nullptr;
+  }
+}
+
+storage::Adjacency* Neighbourhood::adjacency(State& state, Arc arc) {
+  const auto [found, is_new] = state.adjacency.try_emplace(arc.code());
+  if (is_new && classes_->sets().filter().includes_either_way(arc.label))
+    found->second = std::make_unique<storage::Adjacency>(state.graph, arc, *budget_);
+  return found->second.get();
+}
+
+Star& Neighbourhood::star(Moment moment, VertexId vertex) {
+  State& state = moment == Moment::before && before_.stars.contains(vertex) ? before_ : after_;
+  Star*& known = state.stars[vertex];
+  if (known != nullptr) return *known;
+  Star& star = stars_.emplace_back(Star{vertex});
+  star.links = FlatMap<VertexId, LinkId>(Allocator(*budget_));
+  for (const Arc arc : state.graph.arcs_of(vertex)) {
+    effort_->spend(Effort::kPerArcRow);
+    storage::Adjacency* const edges = adjacency(state, arc);
+    if (edges == nullptr) continue;
+    star.rows.push_back({arc, edges->row(vertex)});
+    star.degree += star.rows.back().targets.size();
+  }
+  known = &star;
+  return star;
+}
+
+const FlatMap<VertexId, LinkId>& Neighbourhood::links(Star& star) {
+  if (!star.links.empty()) return star.links;
+  effort_->spend(2 * Effort::kPerProbe * star.degree);
+  star.links.reserve(star.degree);
+  for (const Star::Row& row : star.rows) {
+    const LinkId alone = extend(LinkId::none, row.arc);
+    for (const VertexId target : row.targets) {
+      const auto [found, is_new] = star.links.try_emplace(target, alone);
+      if (!is_new) found->second = extend(found->second, row.arc);
+    }
+  }
+  return star.links;
+}
+
+LinkId Neighbourhood::search(Star& star, VertexId neighbour) {
+  effort_->spend(Effort::kPerArcRow * star.rows.size());
+  LinkId link = LinkId::none;
+  for (const Star::Row& row : star.rows) {
+    if (std::ranges::binary_search(row.targets, neighbour)) link = extend(link, row.arc);
+  }
+  star.searches += star.rows.size();
+  if (4 * star.searches > star.degree) links(star);
+  return link;
+}
+
+LinkId Neighbourhood::extend(LinkId link, Arc arc) {
+  const auto [found, is_new] =
+      extensions_.try_emplace(pack(link, arc.code()), static_cast<LinkId>(links_.size()));
+  if (is_new) links_.push_back({link, arc});
+  return found->second;
+}
+
+ClassId Neighbourhood::class_of(LinkId link, Direction direction, bool loop) {
+  std::optional<ClassId>& known =
+      links_[raw(link)].classes[(direction == Direction::forward ? 0 : 2) + (loop ? 1 : 0)];
+  if (!known) known = classify(link, direction, loop);
+  return *known;
+}
+
+ClassId Neighbourhood::classify(LinkId link, Direction direction, bool loop) {
+  std::vector<std::uint32_t> words = {Signature::first_word(1, loop), raw(ClassId::none)};
+  for (; link != LinkId::none; link = links_[raw(link)].rest) {
+    const Arc stored = links_[raw(link)].last;
+    const Arc arc = direction == Direction::forward ? stored : stored.reversed();
+    if (classes_->sets().filter().includes(arc)) words.push_back(arc.code());
+  }
+  if (words.size() == Signature::kHeadWords) return ClassId::none;
+  std::sort(words.begin() + Signature::kHeadWords, words.end());
+  return classes_->intern(Classes::Hashed(words));
+}
+
+}  // namespace waymark::index

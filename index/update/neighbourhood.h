@@ -1,0 +1,88 @@
+// The graph around a write, vertex by vertex, as it was before and as it is after.
+#pragma once
+
+#include <array>
+#include <boost/container/small_vector.hpp>
+#include <deque>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "index/partition/classes.h"
+#include "index/update/effort.h"
+#include "storage/graph/adjacency.h"
+#include "storage/graph/graph_writer.h"
+
+namespace waymark::index {
+
+enum class Moment { before, after };
+enum class Direction { forward, backward };
+
+// The arcs that lead from one vertex to another.
+enum class LinkId : std::uint32_t { none };
+
+// The edges of one vertex.
+struct Star {
+  struct Row {
+    Arc arc;
+    Vertices targets;
+  };
+
+  VertexId center;
+  boost::container::small_vector<Row, 8> rows{};  // by arc, none empty
+  std::size_t degree = 0;
+  // Filled once searching the rows has cost about as much, so that a hub is mostly only searched.
+  FlatMap<VertexId, LinkId> links{};
+  std::size_t searches = 0;
+};
+
+class Neighbourhood {
+ public:
+  Neighbourhood(const storage::Transaction& transaction, const storage::GraphDelta& delta,
+                Classes& classes, Effort& effort, Budget& budget);
+
+  // A vertex that the write left alone has one star for both moments.
+  Star& star(Moment moment, VertexId vertex);
+
+  LinkId link(Star& star, VertexId neighbour) {
+    if (star.links.empty()) return search(star, neighbour);
+    const auto found = star.links.find(neighbour);
+    return found == star.links.end() ? LinkId::none : found->second;
+  }
+  const FlatMap<VertexId, LinkId>& links(Star& star);
+
+  // The class in layer 1 of the pair from the center to a neighbour, or back; none if no included
+  // arc leads that way.
+  ClassId class_of(LinkId link, Direction direction, bool loop);
+
+ private:
+  struct State {
+    State(const storage::View& view, Budget& budget) : graph(view), stars(Allocator(budget)) {}
+
+    storage::Graph graph;
+    // By the code of the arc; null for a label that the index leaves out.
+    FlatMap<std::uint32_t, std::unique_ptr<storage::Adjacency>> adjacency{};
+    FlatMap<VertexId, Star*> stars;
+  };
+  struct Link {
+    LinkId rest;  // the arcs below the last
+    Arc last;
+    std::array<std::optional<ClassId>, 4> classes{};  // by direction and loop flag
+  };
+
+  storage::Adjacency* adjacency(State& state, Arc arc);
+  LinkId search(Star& star, VertexId neighbour);
+  LinkId extend(LinkId link, Arc arc);
+  ClassId classify(LinkId link, Direction direction, bool loop);
+
+  Classes* classes_;
+  Effort* effort_;
+  Budget* budget_;
+  State before_;  // whose stars are those of the changed vertices
+  State after_;
+  std::deque<Star> stars_;
+  std::vector<Link> links_;
+  FlatMap<std::uint64_t, LinkId> extensions_;
+};
+
+}  // namespace waymark::index

@@ -1,0 +1,199 @@
+#include "storage/index/blocks.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "storage/store/codec.h"
+
+namespace waymark::storage {
+namespace {
+
+constexpr char kChunkTag = 'c';
+constexpr char kPatchTag = 'p';  // in the page cache, the key of the patched chunk
+constexpr std::string_view kDirectoryKey = "d";
+
+// Balances rewriting the patch at each write against rewriting the chunk now and then.
+constexpr std::size_t kMaxPatchChanges = 128;
+
+std::string key_of(char tag, const BlockEntry& fence) {
+  std::string key = numbered_key(tag, raw(fence.block));
+  put_big32(key, raw(fence.source));
+  put_big32(key, raw(fence.target));
+  return key;
+}
+
+std::string must_get(const View& view, std::string_view key) {
+  std::optional<std::string> value = view.get(Family::blocks, key);
+  if (!value) throw_damaged("some pairs of the index are missing");
+  return std::move(*value);
+}
+
+std::shared_ptr<const ChunkDirectory> directory_of(const View& view) {
+  return view.page<ChunkDirectory>(Family::blocks, kDirectoryKey, [&] {
+    return std::make_shared<ChunkDirectory>(decode_directory(must_get(view, kDirectoryKey)));
+  });
+}
+
+Chunk read_unpatched(const View& view, const BlockEntry& fence) {
+  return decode_chunk(must_get(view, key_of(kChunkTag, fence)));
+}
+
+std::shared_ptr<const Chunk> unpatched(const View& view, const BlockEntry& fence) {
+  return view.page<Chunk>(Family::blocks, key_of(kChunkTag, fence),
+                          [&] { return std::make_shared<Chunk>(read_unpatched(view, fence)); });
+}
+
+Patch read_patch(const View& view, const BlockEntry& fence) {
+  return decode_patch(view.get(Family::blocks, key_of(kPatchTag, fence)).value_or(""));
+}
+
+std::int64_t growth_of(BlockId block, std::span<const BlockChange> patch) {
+  std::int64_t growth = 0;
+  for (const BlockChange& change : std::ranges::equal_range(
+           patch, block, {}, [](const BlockChange& each) { return each.entry.block; }))
+    growth += change.added ? 1 : -1;
+  return growth;
+}
+
+class BlockEditor {
+ public:
+  BlockEditor(Transaction& transaction, std::uint32_t block_bound)
+      : transaction_(&transaction),
+        block_bound_(block_bound),
+        directory_(directory_of(transaction)) {}
+
+  BlockTurnover turnover(std::span<const BlockChange> changes) {
+    BlockTurnover turnover;
+    for (auto change = changes.begin(); change != changes.end();) {
+      const BlockId block = change->entry.block;
+      std::int64_t growth = 0;
+      for (; change != changes.end() && change->entry.block == block; ++change)
+        growth += change->added ? 1 : -1;
+      if (growth > 0 && !holds_more_than(block, 0)) turnover.filled.push_back(block);
+      if (growth < 0 && !holds_more_than(block, -growth)) turnover.emptied.push_back(block);
+    }
+    return turnover;
+  }
+
+  void write(std::span<const BlockChange> changes) {
+    const std::vector<BlockEntry>& fences = directory_->fences;
+    while (!changes.empty()) {
+      const std::size_t index = directory_->find(changes.front().entry);
+      const auto end =
+          index + 1 == fences.size()
+              ? changes.end()
+              : std::ranges::lower_bound(changes, fences[index + 1], {}, &BlockChange::entry);
+      write_chunk(index, compose(patch_of(index), {changes.begin(), end}));
+      changes = {end, changes.end()};
+    }
+    if (!toggled_fences_.empty()) write_directory();
+  }
+
+ private:
+  const Patch& patch_of(std::size_t index) {
+    const auto [found, is_new] = patches_.try_emplace(index);
+    if (is_new) found->second = read_patch(*transaction_, directory_->fences[index]);
+    return found->second;
+  }
+
+  bool holds_more_than(BlockId block, std::int64_t pairs) {
+    const std::vector<BlockEntry>& fences = directory_->fences;
+    for (std::size_t index = directory_->find({block, {}, {}});
+         pairs >= 0 && index < fences.size() && fences[index].block <= block; ++index) {
+      pairs -= static_cast<std::int64_t>(unpatched(*transaction_, fences[index])->pairs_in(block)) +
+               growth_of(block, patch_of(index));
+    }
+    return pairs < 0;
+  }
+
+  void write_chunk(std::size_t index, const Patch& patch) {
+    const BlockEntry& fence = directory_->fences[index];
+    const std::string patch_key = key_of(kPatchTag, fence);
+    if (!patch.empty() && patch.size() <= kMaxPatchChanges) {
+      transaction_->put(Family::blocks, patch_key, encode_patch(patch));
+      return;
+    }
+    transaction_->erase(Family::blocks, patch_key);
+    if (patch.empty()) return;
+    auto chunk =
+        std::make_shared<Chunk>(apply(*unpatched(*transaction_, fence), patch, block_bound_));
+    const std::string key = key_of(kChunkTag, fence);
+    if (chunk->size() == 0 && index > 0) {
+      transaction_->erase(Family::blocks, key);
+      toggled_fences_.push_back(fence);
+    } else if (chunk->size() < 2 * kChunkPairs) {
+      transaction_->put(Family::blocks, key, encode_chunk(*chunk, 0, chunk->size()));
+      transaction_->keep(Family::blocks, key, std::move(chunk));
+    } else {
+      split(*chunk, fence);
+    }
+  }
+
+  void split(const Chunk& chunk, const BlockEntry& first_fence) {
+    const std::size_t parts = chunk.size() / kChunkPairs;
+    for (std::size_t part = 0; part < parts; ++part) {
+      const std::size_t from = chunk.size() * part / parts;
+      const BlockEntry fence = part == 0 ? first_fence : chunk.entry_at(from);
+      if (part > 0) toggled_fences_.push_back(fence);
+      transaction_->put(Family::blocks, key_of(kChunkTag, fence),
+                        encode_chunk(chunk, from, chunk.size() * (part + 1) / parts));
+    }
+  }
+
+  void write_directory() {
+    auto directory = std::make_shared<ChunkDirectory>();
+    directory->fences.clear();
+    std::ranges::set_symmetric_difference(directory_->fences, toggled_fences_,
+                                          std::back_inserter(directory->fences));
+    transaction_->put(Family::blocks, kDirectoryKey, encode_directory(*directory));
+    transaction_->keep(Family::blocks, kDirectoryKey, std::move(directory));
+  }
+
+  Transaction* transaction_;
+  std::uint32_t block_bound_;
+  std::shared_ptr<const ChunkDirectory> directory_;
+  std::map<std::size_t, Patch> patches_;    // as they were, by chunk
+  std::vector<BlockEntry> toggled_fences_;  // of chunks that came or went, ascending
+};
+
+}  // namespace
+
+BlockReader::BlockReader(const View& view, std::uint32_t block_bound)
+    : view_(&view), block_bound_(block_bound), directory_(directory_of(view)) {}
+
+std::shared_ptr<const Chunk> BlockReader::chunk(std::size_t index) const {
+  const BlockEntry& fence = directory_->fences[index];
+  return view_->page<Chunk>(Family::blocks, key_of(kPatchTag, fence), [&] {
+    const Patch patch = read_patch(*view_, fence);
+    // A chunk that is being written to stays cached without its patch too, for the next patch.
+    return std::make_shared<Chunk>(patch.empty()
+                                       ? read_unpatched(*view_, fence)
+                                       : apply(*unpatched(*view_, fence), patch, block_bound_));
+  });
+}
+
+Chunk BlockReader::read_chunk(std::size_t index) const {
+  const BlockEntry& fence = directory_->fences[index];
+  return apply(read_unpatched(*view_, fence), read_patch(*view_, fence), block_bound_);
+}
+
+void BlockLoader::add(const BlockEntry& first, std::string_view chunk) {
+  if (std::exchange(started_, true)) directory_.fences.push_back(first);
+  out_->put(key_of(kChunkTag, directory_.fences.back()), chunk);
+}
+
+void BlockLoader::finish() {
+  if (!started_) add({}, encode_chunk(Chunk(), 0, 0));
+  out_->put(kDirectoryKey, encode_directory(directory_));
+}
+
+BlockTurnover edit_blocks(Transaction& transaction, std::span<const BlockChange> changes,
+                          std::uint32_t block_bound) {
+  BlockEditor editor(transaction, block_bound);
+  BlockTurnover turnover = editor.turnover(changes);
+  editor.write(changes);
+  return turnover;
+}
+
+}  // namespace waymark::storage

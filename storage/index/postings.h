@@ -1,0 +1,73 @@
+// Named sets of blocks, in Family::postings. Each is a short head, which a write replaces, over a
+// Roaring bitmap, which it mostly leaves alone. A small set is all head, and an empty one is
+// absent.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "storage/index/block_set.h"
+#include "storage/store/transaction.h"
+
+namespace waymark::storage {
+
+// The names of the sets: the blocks that match a core, those that hold loops, and unused IDs.
+// They sort in this order.
+std::string core_posting(std::string_view canonical_key);
+inline constexpr std::string_view kLoopPosting = "l";
+inline constexpr std::string_view kUnusedPosting = "u";
+
+struct Posting final : Page {
+  BlockSet blocks;
+  std::uint64_t pairs = 0;  // in all those blocks
+
+  std::size_t bytes() const override { return sizeof *this + blocks.bytes(); }
+};
+
+struct PostingHead {
+  std::uint64_t blocks = 0;
+  std::uint64_t pairs = 0;
+  bool has_bitmap = false;
+  std::vector<BlockId> toggles;  // ascending: where the set differs from the bitmap
+};
+
+std::string encode_posting_head(const PostingHead& head);
+// Both refuse a block that is not below `block_bound`.
+PostingHead decode_posting_head(std::string_view bytes, std::uint32_t block_bound);
+BlockSet decode_bitmap(std::string_view bytes, std::uint32_t block_bound);
+std::string encode_bitmap(std::span<const BlockId> blocks);
+
+// Through the page cache.
+std::shared_ptr<const Posting> posting(const View& view, std::string_view name,
+                                       std::uint32_t block_bound);
+
+// Visits the sets in the order of their names, and leaves the cache alone.
+void for_each_posting(const View& view, std::uint32_t block_bound,
+                      const std::function<void(std::string_view name, const Posting&)>& visit);
+
+struct PostingSource {
+  std::string name;
+  std::span<const BlockId> blocks;  // ascending, and not empty
+  std::uint64_t pairs = 0;
+};
+
+// Replaces the family by source(0) to source(count - 1), whose names ascend.
+void load_postings(Transaction& transaction, std::size_t count,
+                   const std::function<PostingSource(std::size_t)>& source);
+
+struct PostingChange {
+  std::vector<BlockId> added;
+  std::vector<BlockId> removed;
+  std::int64_t pairs = 0;
+};
+
+// Returns 1 if the set was empty and no longer is, -1 for the reverse, and else 0.
+int edit_posting(Transaction& transaction, std::string_view name, const PostingChange& change,
+                 std::uint32_t block_bound);
+
+}  // namespace waymark::storage
