@@ -64,7 +64,8 @@ class Translator {
   void add_largest_parts(const Expr& expr, bool inverse, std::vector<Cpq>& out) {
     if (is_conjunctive(expr)) {
       add(expr, inverse);
-      out.push_back(std::exchange(query_, {}));
+      out.push_back(query_);
+      query_ = {};
       return;
     }
     if (expr.kind == Expr::Kind::inverse) inverse = !inverse;
