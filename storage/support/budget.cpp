@@ -1,6 +1,5 @@
 #include "storage/support/budget.h"
 
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -11,11 +10,12 @@
 #include <string>
 
 #include "storage/support/failure.h"
+#include "storage/support/working_memory.h"
 
 namespace waymark {
 namespace {
 
-constexpr std::size_t kHugePage = std::size_t{2} << 20;
+
 
 // The least memory limit among this process's control group and its ancestors.
 std::uint64_t container_limit(std::uint64_t limit) {
@@ -83,24 +83,20 @@ std::uint64_t Budget::memory_left() const {
 }
 
 void* allocate_charged(Budget* budget, std::size_t bytes) {
-  if (budget != nullptr) budget->charge(bytes);
-  void* memory = ::operator new(bytes, std::nothrow);
-  if (memory == nullptr) {
-    if (budget != nullptr) budget->release(bytes);
-    throw std::bad_alloc();
+  if (budget == nullptr) return ::operator new(bytes);
+  budget->charge(bytes);
+  try {
+    return take_working_memory(bytes);
+  } catch (const std::bad_alloc&) {
+    budget->release(bytes);
+    throw;
   }
-  if (bytes >= 2 * kHugePage) {
-    // Page faults cost more than most algorithms here spend on the same memory.
-    const std::size_t skip = -reinterpret_cast<std::uintptr_t>(memory) % kHugePage;
-    madvise(static_cast<char*>(memory) + skip, (bytes - skip) / kHugePage * kHugePage,
-            MADV_HUGEPAGE);
-  }
-  return memory;
 }
 
 void free_charged(Budget* budget, void* memory, std::size_t bytes) noexcept {
-  ::operator delete(memory);
-  if (budget != nullptr) budget->release(bytes);
+  if (budget == nullptr) return ::operator delete(memory);
+  return_working_memory(memory, bytes);
+  budget->release(bytes);
 }
 
 }  // namespace waymark

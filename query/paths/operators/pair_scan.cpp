@@ -16,7 +16,7 @@ constexpr std::chrono::nanoseconds kStrideTime = 40us;
 constexpr std::chrono::nanoseconds kTimeBeforeThreads = 150us;
 constexpr std::size_t kLeastStridesForThreads = 16;
 constexpr std::size_t kStridesInBatch = 512;
-constexpr std::size_t kRowsInBatch = 1 << 19;
+constexpr std::size_t kRowsInBatch = 1 << 18;
 // Rows that come faster than this gain nothing from a thread, as they then cross between caches.
 constexpr std::chrono::nanoseconds kCheapRow = 2ns;
 
@@ -155,7 +155,9 @@ void PairScan::record(std::chrono::nanoseconds spent, std::size_t sources, std::
   const auto fitting = static_cast<std::size_t>(kStrideTime * static_cast<std::int64_t>(sources) /
                                                 std::max(spent, 1ns));
   stride_ = std::clamp<std::size_t>(fitting, (stride_ + 1) / 2, 8 * stride_);
-  costly_ = spent > kCheapRow * static_cast<std::int64_t>(rows) ? costly_ + spent : costly_ / 2;
+  // One long stride may have done work for all that follow, so it alone decides nothing.
+  const bool costly = spent > kCheapRow * static_cast<std::int64_t>(rows);
+  costly_ = costly ? std::min(costly_ + std::min(spent, kStrideTime), kTimeBeforeThreads) : costly_ / 2;
 }
 
 void PairScan::run_alone() {

@@ -6,6 +6,9 @@
 namespace waymark::query::paths {
 namespace {
 
+// Between how many edges arrive at a vertex and how many go on.
+constexpr double kDegreeCorrelation = 0.15;
+
 double ratio(double a, double b) { return b > 0 ? a / b : 0; }
 
 // Takes one more piece, of which each pair so far meets `fanout` pairs.
@@ -127,10 +130,11 @@ double Figures::table_cost(double asked) const {
 }
 
 double joining_paths(const Figures& left, const Figures& right) {
-  // Between what even degrees would give, and the most that these degrees allow.
-  const double even = ratio(left.pairs * right.pairs, std::max(left.targets, right.sources));
-  const double most = std::sqrt(left.in_squares * right.out_squares);
-  return std::sqrt(even * most);
+  // What even degrees would give, and a part of the most that their spread could add to it.
+  const double middles = std::max(left.targets, right.sources);
+  const double spread_in = std::max(left.in_squares - ratio(left.pairs * left.pairs, middles), 0.0);
+  const double spread_out = std::max(right.out_squares - ratio(right.pairs * right.pairs, middles), 0.0);
+  return ratio(left.pairs * right.pairs, middles) + kDegreeCorrelation * std::sqrt(spread_in * spread_out);
 }
 
 Sequence Sequence::reversed() const {

@@ -1,0 +1,102 @@
+#include "storage/support/working_memory.h"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <mutex>
+#include <new>
+
+namespace waymark {
+namespace {
+
+constexpr std::size_t kHugePage = std::size_t{2} << 20;
+constexpr std::size_t kLargestKept = kIdleWorkingMemory / 4;
+#if defined(__SANITIZE_ADDRESS__)
+constexpr std::size_t kSmallestKept = ~std::size_t{0};  // the sanitizer must see every block freed
+#else
+constexpr std::size_t kSmallestKept = std::size_t{8} << 10;
+#endif
+constexpr std::align_val_t kCacheLine{64};
+
+// Sizes are rounded up to 2, 3, 4, 6, 8, 12 and so on.
+std::size_t class_of(std::size_t bytes) {
+  const auto shift = static_cast<std::size_t>(std::bit_width(bytes - 1)) - 2;
+  return 2 * shift + ((bytes - 1) >> shift) - 1;
+}
+std::size_t size_of(std::size_t size_class) { return (2 + size_class % 2) << (size_class / 2); }
+
+void* fresh_block(std::size_t bytes) {
+  if (bytes < kHugePage) return ::operator new(bytes, kCacheLine);
+  // Recent kernels align a large mapping to huge pages if its length is a multiple of one.
+  const std::size_t length = (bytes + kHugePage - 1) / kHugePage * kHugePage;
+  void* memory = mmap(nullptr, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (memory == MAP_FAILED) throw std::bad_alloc();
+  madvise(memory, length, MADV_HUGEPAGE);
+  return memory;
+}
+
+void free_block(void* memory, std::size_t bytes) {
+  if (bytes < kHugePage) return ::operator delete(memory, kCacheLine);
+  munmap(memory, (bytes + kHugePage - 1) / kHugePage * kHugePage);
+}
+
+// Has no destructor, so that a query may end while the process does.
+class IdleBlocks {
+ public:
+  void* take(std::size_t size_class) {
+    const std::scoped_lock lock(mutex_);
+    return pop(size_class);
+  }
+
+  void keep(void* memory, std::size_t size_class) {
+    const std::scoped_lock lock(mutex_);
+    while (total_ + size_of(size_class) > kIdleWorkingMemory) {
+      const auto fullest = static_cast<std::size_t>(std::ranges::max_element(bytes_) - bytes_.begin());
+      free_block(pop(fullest), size_of(fullest));
+    }
+    first_[size_class] = ::new (memory) Block{first_[size_class]};
+    bytes_[size_class] += size_of(size_class);
+    total_ += size_of(size_class);
+  }
+
+ private:
+  struct Block {
+    Block* next;
+  };
+  static constexpr std::size_t kClasses = 2 * std::bit_width(kLargestKept);
+
+  void* pop(std::size_t size_class) {
+    Block* const block = first_[size_class];
+    if (block == nullptr) return nullptr;
+    first_[size_class] = block->next;
+    bytes_[size_class] -= size_of(size_class);
+    total_ -= size_of(size_class);
+    return block;
+  }
+
+  std::mutex mutex_;
+  std::array<Block*, kClasses> first_{};
+  std::array<std::size_t, kClasses> bytes_{};
+  std::size_t total_ = 0;
+};
+
+constinit IdleBlocks idle_blocks;
+
+}  // namespace
+
+void* take_working_memory(std::size_t bytes) {
+  if (bytes < kSmallestKept) return ::operator new(bytes);
+  if (bytes > kLargestKept) return fresh_block(bytes);
+  void* const kept = idle_blocks.take(class_of(bytes));
+  return kept != nullptr ? kept : fresh_block(size_of(class_of(bytes)));
+}
+
+void return_working_memory(void* memory, std::size_t bytes) noexcept {
+  if (bytes < kSmallestKept) return ::operator delete(memory);
+  if (bytes > kLargestKept) return free_block(memory, bytes);
+  idle_blocks.keep(memory, class_of(bytes));
+}
+
+}  // namespace waymark

@@ -1,0 +1,147 @@
+// What other evaluators ask of path expressions, and the propagation by itself.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "engine/engine.h"
+#include "query/paths/evaluate.h"
+#include "query/paths/planner/planner.h"
+#include "query/paths/regular/product_search.h"
+#include "query/resolver.h"
+#include "query/syntax/parser.h"
+#include "tests/support/random.h"
+#include "tests/support/scratch.h"
+
+namespace waymark::query::paths {
+namespace {
+
+using Names = std::set<std::string>;
+using NamedPairs = std::vector<std::pair<std::string, std::string>>;
+
+class BoundedPaths : public testing::Test {
+ protected:
+  void load(const test::GraphShape& shape) {
+    context_.reset();
+    const test::Graph old = std::exchange(graph_, random_.graph(shape));
+    Budget budget;
+    engine_.change_graph(false, budget, {}, [&](storage::GraphWriter& writer) {
+      for (const std::string& vertex : old.vertices) writer.remove_vertex(vertex);
+      for (const std::string& vertex : graph_.vertices) writer.add_vertex(vertex);
+      for (const test::Edge& edge : graph_.edges) writer.add_edge(edge.source, edge.label, edge.target);
+    });
+    view_ = engine_.snapshot();
+    context_.emplace(*view_, Budget::Limits{}, IndexUse::automatic, 1);
+  }
+
+  query::Path resolve(const test::Expr& expr) {
+    const std::string text = expr.text();
+    const syntax::Program program = syntax::parse(text);
+    const Parameters none;
+    return Resolver(text, program, none, *context_).path(*program.expression);
+  }
+
+  std::string name(VertexId vertex) {
+    std::string text;
+    context_->graph.vertex_name(vertex, text);
+    return text;
+  }
+
+  // No set at all, one time in three.
+  std::optional<VertexSet> random_set() {
+    if (random_.one_in(3)) return std::nullopt;
+    VertexSet set = empty_set(*context_);
+    const unsigned chances = 1 + random_.below(8);
+    for (const std::string& vertex : graph_.vertices) {
+      if (random_.one_in(chances)) set.insert(*context_->graph.find_vertex(vertex));
+    }
+    return set;
+  }
+
+  NamedPairs naive(const test::Expr& expr, const std::optional<VertexSet>& sources, const std::optional<VertexSet>& targets) {
+    const auto within = [&](const std::optional<VertexSet>& set, const std::string& vertex) {
+      return !set || set->contains(*context_->graph.find_vertex(vertex));
+    };
+    NamedPairs pairs;
+    for (const auto& [pair, length] : test::naive_lengths(graph_, expr)) {
+      if (within(sources, pair.first) && within(targets, pair.second)) pairs.push_back(pair);
+    }
+    return pairs;
+  }
+
+  static const VertexSet* pointer(const std::optional<VertexSet>& set) { return set ? &*set : nullptr; }
+
+  test::Random random_{11};
+  test::Graph graph_;
+  test::Scratch scratch_;
+  detail::Engine engine_{scratch_ / "db", {.create = true}};
+  std::shared_ptr<const storage::View> view_;
+  std::optional<Context> context_;
+};
+
+TEST_F(BoundedPaths, PairsAndImagesMatchTheNaiveEvaluator) {
+  for (unsigned round = 0; round < 20; ++round) {
+    load({.vertices = 4 + round, .edges = 10 + 3 * round});
+    for (int query = 0; query < 20; ++query) {
+      const test::Expr expr = random_.path(random_.below(5));
+      SCOPED_TRACE(expr.text() + "\n" + graph_.text());
+      const query::Path path = resolve(expr);
+      const std::optional<VertexSet> sources = random_set();
+      const std::optional<VertexSet> targets = random_set();
+
+      const auto table = pairs(path, pointer(sources), pointer(targets), *context_);
+      NamedPairs listed;
+      for (const VertexId source : table->sources()) {
+        ASSERT_TRUE(std::ranges::is_sorted(table->row(source)));
+        for (const VertexId target : table->row(source)) listed.emplace_back(name(source), name(target));
+      }
+      std::ranges::sort(listed);
+      ASSERT_EQ(listed, naive(expr, sources, targets));
+
+      Names expected;
+      for (const auto& pair : naive(expr, sources, std::nullopt)) expected.insert(pair.second);
+      const VertexSet reached = image(path, pointer(sources), *context_);
+      Names found;
+      for (const VertexId vertex : reached.members()) found.insert(name(vertex));
+      ASSERT_EQ(found, expected);
+    }
+  }
+}
+
+TEST_F(BoundedPaths, SearchesAgreeHoweverFarThePropagationGot) {
+  std::size_t unfinished = 0;
+  for (unsigned round = 0; round < 12; ++round) {
+    load({.vertices = 8 + 2 * round, .edges = 14 + 5 * round});
+    for (int query = 0; query < 15; ++query) {
+      const test::Expr expr = random_.path(1) / test::repeat(random_.path(random_.below(3)), random_.below(2));
+      SCOPED_TRACE(expr.text() + "\n" + graph_.text());
+      Automaton automaton = make_automaton(resolve(expr), 32);
+      Planner planner(*context_, kInfinite);
+      std::vector<OperatorPtr> atoms;
+      atoms.reserve(automaton.atoms.size());
+      for (const query::Path& atom : automaton.atoms) atoms.push_back(planner.rows(atom, {}));
+      Machine machine(std::move(automaton), std::move(atoms));
+      machine.open({}, *context_);
+
+      const std::optional<VertexSet> targets = random_set();
+      const Vertices sources = machine.sources(*context_);
+      ProductSearch search(machine, *context_);
+      const auto known = propagate_targets(machine.automaton(), search.links(), sources, pointer(targets),
+                                           {1 + random_.below(3), random_.one_in(2) ? 1e9 : random_.below(200)}, *context_);
+      unfinished += known->is_final() ? 0 : 1;
+      search.use(known);
+      NamedPairs found;
+      for (const VertexId& source : sources) {
+        search.run({&source, 1}, {});
+        for (const VertexId target : search.members()) {
+          if (!targets || targets->contains(target)) found.emplace_back(name(source), name(target));
+        }
+      }
+      std::ranges::sort(found);
+      ASSERT_EQ(found, naive(expr, std::nullopt, targets));
+    }
+  }
+  EXPECT_GT(unfinished, 10U);
+}
+
+}  // namespace
+}  // namespace waymark::query::paths
