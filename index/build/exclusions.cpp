@@ -63,7 +63,7 @@ class CheapestFirst {
       const Candidate next = waiting_.top();
       waiting_.pop();
       spent_ += next.cost;
-      included_.emplace(next.sequence, next.pairs);
+      included_.insert(next.sequence);
       if (next.sequence.size() < filter_->k) extend(next);
     }
     return waiting_.size() <= kMaxExcluded;
