@@ -1,6 +1,7 @@
 #include "storage/graph/pair_table.h"
 
 #include <algorithm>
+#include <functional>
 #include <limits>
 #include <numeric>
 #include <utility>
@@ -15,6 +16,36 @@ void require_room(std::size_t pairs) {
   throw Failure(Fault::limit,
                 "one relation would hold more than 4,294,967,295 pairs; narrow the query");
 }
+
+class RowSorter {
+ public:
+  RowSorter(Vertices all, Budget& budget) : words_(budget), listed_(budget), pacer_(budget) {
+    for (const VertexId vertex : all) last_ = std::max(last_, raw(vertex));
+  }
+
+  // The distinct vertices of a row, ascending: at its front, or in memory of the sorter's.
+  Vertices sorted(std::span<VertexId> row) {
+    if (std::ranges::adjacent_find(row, std::greater_equal<>()) == row.end()) return row;
+    pacer_.tick(row.size());
+    const std::size_t words = last_ / 64 + 1;
+    if (row.size() < 6 || row.size() * 32 < words) {
+      std::ranges::sort(row);
+      return {row.begin(), std::unique(row.begin(), row.end())};
+    }
+    words_.resize(words, 0);
+    listed_.resize(std::max(listed_.size(), row.size() + bits::kExpandSlack));
+    for (const VertexId vertex : row) bits::set(words_.data(), raw(vertex));
+    const Vertices listed(listed_.data(), bits::expand(words_.data(), words, 0, listed_.data()));
+    for (const VertexId vertex : listed) words_[raw(vertex) / 64] = 0;
+    return listed;
+  }
+
+ private:
+  std::uint32_t last_ = 0;
+  Buffer<bits::Word> words_;  // all clear between rows
+  Buffer<VertexId> listed_;
+  Pacer pacer_;
+};
 
 }  // namespace
 
@@ -83,22 +114,23 @@ PairTable PairTable::transposed(Budget& budget) const {
   return table;
 }
 
+// Sorts each row, and moves it down over the repeats that were dropped.
 void PairTable::drop_repeats() {
+  RowSorter sorter(targets_, *targets_.get_allocator().budget());
   std::uint32_t kept = 0;
-  std::uint32_t i = 0;
+  std::uint32_t start = 0;
   for (std::size_t at = 1; at < offsets_.size(); ++at) {
-    targets_[kept++] = targets_[i++];
-    for (; i < offsets_[at]; ++i) {
-      if (targets_[i] != targets_[kept - 1]) targets_[kept++] = targets_[i];
-    }
-    offsets_[at] = kept;
+    const Vertices row = sorter.sorted({targets_.data() + start, targets_.data() + offsets_[at]});
+    if (row.data() != targets_.data() + kept) std::ranges::copy(row, targets_.data() + kept);
+    kept += static_cast<std::uint32_t>(row.size());
+    start = std::exchange(offsets_[at], kept);
   }
   targets_.resize(kept);
 }
 
 PairTable PairTable::from_pairs(Vertices sources, Vertices targets, Budget& budget) {
-  // Transposing visits the targets in order, which sorts each row.
-  PairTable table = grouped(targets, sources, budget).transposed(budget);
+  budget.check();
+  PairTable table = grouped(sources, targets, budget);
   table.drop_repeats();
   return table;
 }

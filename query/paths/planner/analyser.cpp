@@ -58,7 +58,6 @@ void Analyser::analyse(Analysis& own) {
   if (const Arc* arc = as<Arc>(path)) {
     figures = Figures::of_edges(context_.graph.stats(*arc), context_.graph.stats(arc->reversed()));
     own.diameter = 1;
-    // One label is stored by itself, so only a caller who insists gets it from the index.
     if (always_) try_index(own);
   } else if (is_identity(path)) {
     const std::uint64_t vertices = context_.graph.vertex_count();
@@ -93,6 +92,12 @@ void Analyser::try_index(Analysis& own) {
   const Figures sized = Figures::of_size(pairs, figures.sources, figures.targets);
   figures = {pairs,           sized.sources,    sized.targets, sized.out_squares, sized.in_squares,
              figures.forward, figures.backward, figures.lookup};
+}
+
+const Analysis& Analyser::with_lookup(const Path& path) {
+  Analysis& own = analysis(path);
+  if (as<Arc>(path) != nullptr && !always_) try_index(own);
+  return own;
 }
 
 index::Selection Analyser::take_selection(const Path& path) {

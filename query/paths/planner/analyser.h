@@ -45,6 +45,9 @@ class Analyser {
 
   std::vector<Conjunct> conjuncts(const Analysis& intersection);
 
+  // One label is stored by itself, so its lookup is costed only for a caller who asks.
+  const Analysis& with_lookup(const Path& path);
+
   // For a path whose lookup has a finite cost.
   index::Selection take_selection(const Path& path);
 

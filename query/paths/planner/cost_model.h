@@ -20,7 +20,7 @@ inline constexpr double kSourceCost = 8;      // to start on a row
 inline constexpr double kRowCost = 5;         // to find the row of a vertex in a table
 inline constexpr double kEdgeCost = 1.2;      // to add a target to a set
 inline constexpr double kTableCost = 7;       // to put a pair in a table
-inline constexpr double kBlockCost = 4;       // to find the pairs of a block
+inline constexpr double kBlockCost = 1.2;     // to find the pairs of a block
 inline constexpr double kIndexPairCost = 0.3;
 
 struct Figures {

@@ -59,7 +59,7 @@ bool Planner::prefers_lookup(const Analysis& part, Demand demand) const {
 }
 
 std::unique_ptr<Cursor> Planner::lookup_cursor(const Path& path) {
-  const Analysis& part = analyse_(path);
+  const Analysis& part = analyse_.with_lookup(path);
   if (!insists_on_lookup(part) &&
       part.figures.lookup >= std::min(part.figures.forward, part.figures.backward))
     return nullptr;

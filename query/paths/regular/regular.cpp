@@ -10,6 +10,10 @@
 namespace waymark::query::paths {
 namespace {
 
+// What writing out, condensing and visiting the product takes, in the units of ProductSearch::work.
+constexpr double kEdgeWork = 12;
+constexpr double kNodeWork = 30;
+
 // What searches have done, in the units of ProductSearch::work.
 struct Effort {
   std::uint64_t work = 0;
@@ -112,11 +116,12 @@ class Regular final : public Operator {
     const double typical_row = std::exp2(static_cast<double>(total_.size_bits) / rows) * 0.7;
     const double price = propagation_work(typical_row);
     retry_at_ = spent * 1.25;
-    if (spent < price / 12) return known_;
+    if (spent < price / 16) return known_;
     const Vertices starts = bounds_.sources != nullptr ? bounds_.sources->members() : sources();
     const double left = std::min(expected_sources_, static_cast<double>(starts.size())) - rows;
     const double ahead = spent / rows * std::max(left, 0.0);
-    if (ahead < 1.2 * price && spent < 2 * price) return known_;
+    // The sources so far may be no guide to the rest, so enough work decides it in any case.
+    if (ahead < 1.5 * price && spent < 4 * price) return known_;
 
     const double allowance = std::max(ahead, 4 * spent);
     auto known = propagate_targets(
@@ -131,8 +136,9 @@ class Regular final : public Operator {
   double propagation_work(double typical_row) const {
     const double vertices = context().graph.vertex_bound();
     const double set_work = std::min(typical_row / 2, vertices / 256 + 4);
-    return machine_.product_edges() * (12 + set_work) +
-           machine_.automaton().states() * vertices / 4;
+    const double edges = machine_.product_edges();
+    const double numbered = machine_.automaton().states() * vertices;
+    return edges * (kEdgeWork + set_work) + std::min(edges, numbered) * kNodeWork + numbered / 4;
   }
 
   Machine machine_;

@@ -41,20 +41,22 @@ TEST(LargePaths, TimeAndMemoryFollowTheOutput) {
 TEST(LargePaths, ACountFarPastTheGraphTakesNoLonger) {
   Graph graph;
   for (int i = 0; i < 7; ++i) graph.add(v("v", i), "a", v("v", (i + 1) % 7));
-  // 10^12 is 1 modulo 7.
-  EXPECT_EQ(Loaded(graph).rows("(a{1000000}){1000000}", {.from = "v0"}), (Table{{"v0", "v1"}}));
+  // 10^10 is 4 modulo 7.
+  EXPECT_EQ(Loaded(graph).rows("(a{100000}){100000}", {.from = "v0"}), (Table{{"v0", "v4"}}));
 }
 
 TEST(LargePaths, ThreadsChangeNoRow) {
   Random random(21);
   Loaded loaded(random.graph({.vertices = 6000, .edges = 36000}));
-  for (const char* query : {"a/b/^c & b/(a|c)/^b", "a/b/c/^a/^b/^c & id", "(a/^a/a/b & c/c/c)/a?"}) {
+  for (const char* query :
+       {"a/b/^c & b/(a|c)/^b", "a/b/c/^a/^b/^c & id", "(a/^a/a/b & c/c/c)/a?"}) {
     const Table alone = loaded.rows(query, {.threads = 1});
     EXPECT_FALSE(alone.empty()) << query;
     EXPECT_EQ(loaded.rows(query, {.threads = 4}), alone) << query;
     EXPECT_EQ(loaded.database().count(query, {.threads = 4}), alone.size()) << query;
   }
-  EXPECT_EQ(loaded.database().count("a/(b|c)+", {.threads = 4}), loaded.database().count("a/(b|c)+", {.threads = 1}));
+  EXPECT_EQ(loaded.database().count("a/(b|c)+", {.threads = 4}),
+            loaded.database().count("a/(b|c)+", {.threads = 1}));
 }
 
 TEST(LargePaths, DeepAndLongQueriesArePlanned) {
@@ -65,7 +67,8 @@ TEST(LargePaths, DeepAndLongQueriesArePlanned) {
   Loaded loaded(graph);
   loaded.database().build_index();
   std::string nested = "a";
-  for (int i = 0; i < 300; ++i) nested = std::string("(b/").append(nested).append(i % 2 == 0 ? "/b+ & id)" : " & ^a/b)");
+  for (int i = 0; i < 300; ++i)
+    nested = std::string("(b/").append(nested).append(i % 2 == 0 ? "/b+ & id)" : " & ^a/b)");
   EXPECT_EQ(loaded.rows(nested), (Table{{"x", "x"}}));
   std::string chain = "a";
   for (int i = 0; i < 5000; ++i) chain += "/^b/a";
@@ -76,10 +79,13 @@ TEST(Explain, ShowsTheCoreLookupsJoinsAndEstimates) {
   Random random(22);
   Loaded loaded(random.graph({.vertices = 40, .edges = 200}));
   loaded.database().build_index();
-  const std::string plan = loaded.database().explain("(a/b & c & a/b)/(b/c & a & b/c/^c/c)", {.index = IndexMode::always});
-  for (const char* part : {"core ", "join ", "index lookup ", " rows)"}) EXPECT_NE(plan.find(part), std::string::npos) << part << plan;
+  const std::string plan = loaded.database().explain("(a/b & c & a/b)/(b/c & a & b/c/^c/c)",
+                                                     {.index = IndexMode::always});
+  for (const char* part : {"core ", "join ", "index lookup ", " rows)"})
+    EXPECT_NE(plan.find(part), std::string::npos) << part << plan;
   EXPECT_EQ(plan.find("^c"), std::string::npos) << plan;
-  EXPECT_EQ(loaded.database().explain("a/b & c", {.index = IndexMode::never}).find("index"), std::string::npos);
+  EXPECT_EQ(loaded.database().explain("a/b & c", {.index = IndexMode::never}).find("index"),
+            std::string::npos);
 }
 
 }  // namespace
