@@ -10,6 +10,9 @@
 namespace waymark::query::rules {
 namespace {
 
+// Past this depth of a path, variables are promoted rather than concatenated over.
+constexpr std::uint32_t kMaxContractedDepth = 200;
+
 class Contractor {
  public:
   // With `open_cycles`, local atoms are concatenated on any cycle, in the hope of removing them

@@ -14,7 +14,6 @@
 // joined first, so a chain of n atoms takes O(n log n).
 #pragma once
 
-#include <cstdint>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -23,9 +22,6 @@
 #include "query/rules/pattern.h"
 
 namespace waymark::query::rules {
-
-// Past this depth of a path, variables are promoted rather than concatenated over.
-inline constexpr std::uint32_t kMaxContractedDepth = 200;
 
 // Keeps the candidates of `variable` from which `path` leads to one of `partner`, or with no
 // partner to any vertex.

@@ -34,6 +34,14 @@ Path as_path(const std::vector<Pattern>& patterns, Context& context) {
   return size < kMaxPathSize ? choice(std::move(paths)) : nullptr;
 }
 
+std::uint32_t deepest_path(const Contraction& contraction) {
+  std::uint32_t depth = 0;
+  for (const Atom& atom : contraction.pattern.atoms) depth = std::max(depth, atom.path->depth);
+  for (const auto* filters : {&contraction.constant_filters, &contraction.filters})
+    for (const Filter& filter : *filters) depth = std::max(depth, filter.path->depth);
+  return depth;
+}
+
 void bind_ends(Pattern& pattern, const std::optional<Ends>& ends) {
   if (!ends) pattern.impossible = true;
   if (ends && ends->from) pattern.pin(pattern.head.front(), *ends->from);
@@ -101,11 +109,8 @@ Defined define(const Definition& head, Resolver& resolver) {
   if (path && path->size <= kMaxInlineSize) return {std::move(path), 0};
 
   std::uint32_t depth = 0;
-  for (const Pattern& pattern : patterns) {
-    const auto contracted = std::min<std::size_t>(pattern.atoms.size(), kMaxContractedDepth);
-    for (const Atom& atom : pattern.atoms)
-      depth = std::max(depth, atom.path->depth + static_cast<std::uint32_t>(contracted));
-  }
+  for (const Pattern& pattern : patterns)
+    depth = std::max(depth, deepest_path(contract(pattern, resolver.context().budget)));
   return {head_relation(std::move(patterns)), kDepthOfCall + depth};
 }
 
