@@ -22,7 +22,8 @@ class Propagation {
         seen_(budget_),
         union_(context),
         words_(union_.loose().words().size()),
-        bytes_left_(budget_.memory_left() / 2) {
+        bytes_left_(std::min(budget_.memory_left() / 2,
+                             kSetBytes + kSetBytesForEdge * successors_.items.size())) {
     known_.product_edges_ = successors_.items.size() + accepted_.items.size();
     known_.set_of_.assign(successors_.size(), KnownTargets::kUnknown);
     known_.sets_.emplace_back();
@@ -52,6 +53,9 @@ class Propagation {
   using Nodes = std::span<const std::uint32_t>;
 
   static constexpr std::size_t kChunkBytes = 64 << 10;
+  // Past this the answer is so large that it should stream rather than be held.
+  static constexpr std::uint64_t kSetBytes = 512 << 20;
+  static constexpr std::uint64_t kSetBytesForEdge = 64;
 
   // Uniting bitsets goes many words at a time, so they pay well before they are the smaller form.
   std::size_t dense_size() const { return words_ / 2 + 8; }

@@ -8,6 +8,7 @@
 // Cost: a round takes O(edges × D), and so do the searches. Before the last round more than D/4
 // sources had more than D/4 targets each, so the whole takes O(edges × √output). Equal sets along
 // an edge are shared, and large ones are bitsets, which makes most inputs far cheaper than that.
+// If the sets outgrow their share of memory, what is still heavy stays so.
 #pragma once
 
 #include <cstdint>
