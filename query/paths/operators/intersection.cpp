@@ -127,10 +127,14 @@ class Intersection final : public Operator {
   void open(Bounds bounds) override {
     driver_->open(bounds);
     if (narrow_ && (bounds.sources == nullptr || driver_->result())) {
-      bounds.sources = &driven_.emplace(set_of(driver_->sources(), context()));
+      bounds.sources = &sources_.emplace(set_of(driver_->sources(), context()));
+      if (const PairTable* table = driver_->table();
+          table != nullptr && bounds.targets == nullptr) {
+        bounds.targets = &targets_.emplace(set_of(table->targets(), context()));
+      }
     }
     for (const Probe& probe : probes_) {
-      probe.left->open({bounds.sources, nullptr});
+      probe.left->open({bounds.sources, probe.inverse_right ? nullptr : bounds.targets});
       if (probe.inverse_right) probe.inverse_right->open({bounds.targets, nullptr});
     }
   }
@@ -147,7 +151,8 @@ class Intersection final : public Operator {
   }
 
  private:
-  std::optional<VertexSet> driven_;
+  std::optional<VertexSet> sources_;  // of the driver
+  std::optional<VertexSet> targets_;
   OperatorPtr driver_;
   std::vector<Probe> probes_;
   bool narrow_;

@@ -14,7 +14,7 @@ struct Probe {
   OperatorPtr inverse_right;
 };
 
-// If `narrow`, the left side of each probe is bounded by the driver's sources.
+// If `narrow`, the probes are bounded by the ends of the driver's pairs.
 OperatorPtr make_intersection(Purpose purpose, OperatorPtr driver, std::vector<Probe> probes,
                               bool narrow);
 
