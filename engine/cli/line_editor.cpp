@@ -5,8 +5,10 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cerrno>
 #include <clocale>
+#include <csignal>
 #include <cstdlib>
 #include <new>
 #include <span>
@@ -19,6 +21,9 @@ namespace {
 
 constexpr int kHistoryEntries = 1000;
 constexpr std::size_t kMaxListedWords = 60;
+
+// Set when the process goes on after a Ctrl-Z.
+std::atomic<bool> resumed{false};
 
 std::string history_file() {
   if (const char* file = std::getenv("WAYMARK_HISTORY")) return file;
@@ -65,6 +70,7 @@ void list(std::span<const std::string> words) {
 LineEditor::LineEditor(std::vector<std::string> words)
     : words_(std::move(words)), history_file_(history_file()) {
   use_utf8();
+  std::signal(SIGCONT, [](int) { resumed = true; });
   history_.reset(history_init());
   // Prompts go to standard error when the answers are redirected.
   editor_.reset(el_init("waymark", stdin, output_is_terminal() ? stdout : stderr, stderr));
@@ -94,6 +100,9 @@ LineEditor::Outcome LineEditor::read(std::string prompt, std::string& line) {
   const Interruption interruption;
   interrupt_ = interruption.token();
   prompt_ = std::move(prompt);
+  resumed = false;
+  // libedit would show the prompt first, and lose a Ctrl-D that answers it at once.
+  el_set(editor_.get(), EL_PREP_TERM, 1);
   int length = 0;
   const char* text = el_gets(editor_.get(), &length);
   if (text == nullptr || interrupt_.stop_requested()) {
@@ -124,6 +133,11 @@ char* LineEditor::prompt_of(EditLine* editor) { return owner(editor).prompt_.dat
 // libedit's own reader would wait on after a Ctrl-C.
 int LineEditor::read_character(EditLine* editor, wchar_t* character) {
   for (std::mbstate_t state{}; !owner(editor).interrupt_.stop_requested();) {
+    if (resumed.exchange(false)) {
+      el_set(editor, EL_PREP_TERM, 0);
+      el_set(editor, EL_PREP_TERM, 1);
+      el_set(editor, EL_REFRESH);
+    }
     if (!input_within(100)) continue;
     char byte = 0;
     const ssize_t got = ::read(STDIN_FILENO, &byte, 1);

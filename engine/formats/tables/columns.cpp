@@ -149,6 +149,7 @@ Columns columns_of_header(Names names, std::span<const SampleRow> data) {
 }
 
 std::optional<Columns> columns_named(Names wanted, Names header) {
+  if (wanted.size() != 2 && wanted.size() != 3) return std::nullopt;
   std::vector<std::size_t> found;
   for (const std::string& name : wanted) {
     auto at = std::ranges::find(header, name);
@@ -157,8 +158,7 @@ std::optional<Columns> columns_named(Names wanted, Names header) {
     found.push_back(static_cast<std::size_t>(at - header.begin()));
   }
   if (found.size() == 2) return Columns{.source = found[0], .target = found[1]};
-  if (found.size() == 3) return Columns{.source = found[0], .label = found[1], .target = found[2]};
-  return std::nullopt;
+  return Columns{.source = found[0], .label = found[1], .target = found[2]};
 }
 
 LabelPlace find_label(std::span<const SampleRow> data) {
@@ -172,7 +172,11 @@ LabelPlace find_label(std::span<const SampleRow> data) {
     if (third.meets_sources && !second.meets_sources) return LabelPlace::middle;
     if (first.numeric && third.numeric) return LabelPlace::middle;
     const bool alike = first.numeric && second.numeric;
-    const bool overlap = second.meets_sources && !third.meets_sources;
+    const auto is_second = [&values = second.values](std::string_view value) {
+      return values.contains(value);
+    };
+    const bool overlap = second.meets_sources && !third.meets_sources &&
+                         (alike || std::ranges::none_of(third.values, is_second));
     if ((alike && overlap) || ((alike || overlap) && thirds <= seconds)) return LabelPlace::last;
   }
   constexpr std::size_t kMany = 8;
@@ -180,7 +184,7 @@ LabelPlace find_label(std::span<const SampleRow> data) {
   if (few_thirds && sources > 1 &&
       (!third.meets_sources || (second.meets_sources && sources >= 2 * thirds)))
     return LabelPlace::last;
-  return seconds > thirds && seconds > 2 ? LabelPlace::perhaps_last : LabelPlace::middle;
+  return seconds > thirds ? LabelPlace::perhaps_last : LabelPlace::middle;
 }
 
 }  // namespace waymark::formats

@@ -27,18 +27,13 @@ std::string separator_name(char separator) {
   }
 }
 
-// ImportOptions::columns either gives each column's role, or picks from the header's names.
-bool picks_by_name(const ImportOptions& options) {
-  return !options.columns.empty() && !is_header(options.columns);
-}
-
 bool is_remark(const SampleRow& row) {
   const std::string& first = row.fields[0];
   return first == "%" || first.starts_with("% ") || first.starts_with("%%");
 }
 
 bool names_columns(const SampleRow& row, char separator, const ImportOptions& options) {
-  if (picks_by_name(options)) return columns_named(options.columns, row.fields).has_value();
+  if (columns_named(options.columns, row.fields)) return true;
   // A title such as "Flights from Oslo to Rome" has the words, but little else of a header.
   const auto known = static_cast<std::size_t>(std::ranges::count_if(row.fields, is_column_name));
   return is_header(row.fields) && !is_remark(row) && (separator != ' ' || 2 * known >= row.filled);
@@ -87,8 +82,8 @@ std::string_view separators_of(InputFormat format, const ImportOptions& options)
 struct Fit {
   bool by_tabs = false;   // tabs are rare in names: if they split most rows, they are the separator
   bool by_marks = false;  // spaces are common in names, and come last
-  std::size_t regular_rows = 0;
   bool gives_edges = false;
+  std::size_t regular_rows = 0;
   bool splits = false;
 
   friend auto operator<=>(const Fit&, const Fit&) = default;
@@ -99,11 +94,11 @@ Fit fit_of(const Sample& sample, const ImportOptions& options) {
       sample.rows, [](const SampleRow& row) { return row.fields.size() > 1; }));
   const bool most = split > 0 && 2 * split >= sample.rows.size() &&
                     std::ranges::none_of(sample.rows, is_spaced_numbers);
-  const bool gives_edges = sample.width >= (options.label ? 2 : 3);
-  return {.by_tabs = most && gives_edges && sample.separator == '\t',
-          .by_marks = most && gives_edges && sample.separator != ' ',
-          .regular_rows = sample.regular_rows,
+  const bool gives_edges = most && sample.width >= (options.label ? 2 : 3);
+  return {.by_tabs = gives_edges && sample.separator == '\t',
+          .by_marks = most && sample.separator != ' ',
           .gives_edges = gives_edges,
+          .regular_rows = sample.regular_rows,
           .splits = split > 0};
 }
 
@@ -117,11 +112,20 @@ char find_separator(TextInput& input, std::string_view separators, const ImportO
     fits.emplace_back(fit_of(sample, options), separator);
   }
   std::ranges::stable_sort(fits, std::greater{}, &std::pair<Fit, char>::first);
-  if (fits.size() > 1 && fits[0].first.by_marks && fits[0].first == fits[1].first)
+  if (fits.size() > 1 && fits[0].first.gives_edges && fits[0].first == fits[1].first)
     input.fail(input.line(), "the fields could be separated by " + separator_name(fits[0].second) +
                                  " or by " + separator_name(fits[1].second) +
                                  "; say which with --separator");
   return fits[0].second;
+}
+
+// The words `source` and `target` are roles; but where just the first and the last of a list that
+// is too short for the table, they may as well be names in its header.
+bool gives_roles(Names wanted, std::size_t columns) {
+  const auto has = [&](const char* role) { return std::ranges::count(wanted, role) > 0; };
+  const bool picks =
+      wanted.front() == "source" && wanted.back() == "target" && wanted.size() < columns;
+  return has("source") && has("target") && !picks;
 }
 
 class LayoutFinder {
@@ -138,39 +142,62 @@ class LayoutFinder {
 
   Layout find() && {
     layout_.top_line = top_row().line;
-    layout_.width = layout_.has_header ? top_row().fields.size() : data_width();
+    layout_.width = layout_.has_header ? header_width() : data_width();
     if (top_ > 0)
       remark("skipped " + counted(top_, "line") + " above the table, from " +
              excerpt(sample_.rows[0].fields[0]));
     layout_.columns = find_columns();
     if (!layout_.columns.label && !options_.label && !data_.empty()) refuse_for_want_of_label();
     describe();
-    if (!options_.columns.empty() && !picks_by_name(options_))
-      layout_.width = std::max(layout_.width, options_.columns.size());
+    layout_.width = std::max(layout_.width, options_.columns.size());
     return std::move(layout_);
   }
 
  private:
   void remark(std::string_view text) { layout_.remarks.emplace_back(text); }
 
-  // A table of lone vertices has no full row.
+  // A column with no name counts if it has values.
+  std::size_t header_width() const {
+    std::size_t width = top_row().filled;
+    for (const SampleRow& row : data_)
+      width = std::max(width, std::min(row.filled, top_row().fields.size()));
+    return width;
+  }
+
+  // Rows with fewer than three fields filled may be lone vertices, or broken edges.
   std::size_t data_width() const {
-    if (sample_.width > 0) return sample_.width;
-    return std::min<std::size_t>(top_row().fields.size(), 3);
+    if (sample_.width == 0) return std::min<std::size_t>(top_row().fields.size(), 3);
+    return sample_.width == 2 && top_row().filled == 3 ? 3 : sample_.width;
   }
 
   Columns find_columns() {
-    if (picks_by_name(options_)) {
-      if (layout_.has_header)
-        if (const auto named = columns_named(options_.columns, top_row().fields)) return *named;
-      throw Malformed(
-          "--columns must give each column's role, as in source,target,label, or the header's "
-          "names for the source, the label and the target");
-    }
-    if (!options_.columns.empty()) return columns_of_header(options_.columns, {});
+    if (!options_.columns.empty()) return columns_of_option();
     if (layout_.has_header && is_header(top_row().fields))
       return columns_of_header(top_row().fields, data_);
     return columns_by_position();
+  }
+
+  // The option either gives each column's role, or picks from the header's names.
+  Columns columns_of_option() const {
+    const Names wanted = options_.columns;
+    if (layout_.has_header && !gives_roles(wanted, top_row().filled))
+      if (const auto named = columns_named(wanted, top_row().fields)) return *named;
+    if (is_header(wanted)) return columns_of_header(wanted, {});
+    throw Malformed(
+        "--columns must give each column's role, as in source,target,label, or the header's "
+        "names for the source, the label and the target");
+  }
+
+  // A header with names of its own mostly has one usual name, which the rows below do not repeat.
+  bool starts_like_header() const {
+    const std::vector<std::string>& first = top_row().fields;
+    for (std::size_t at = 0; at < first.size(); ++at) {
+      const auto repeats = [&](const SampleRow& row) {
+        return at < row.filled && row.fields[at] == first[at];
+      };
+      if (is_column_name(first[at]) && std::ranges::count_if(data_, repeats) == 1) return true;
+    }
+    return false;
   }
 
   Columns columns_by_position() {
@@ -184,7 +211,7 @@ class LayoutFinder {
     if (layout_.separator == ' ' && layout_.width > 3 && !holds_numbers_from(3))
       throw Malformed("the row has " + counted(layout_.width, "word") +
                       "; quote names that hold spaces, or say what they are with --columns");
-    if (!layout_.has_header && options_.header != false && is_column_name(top_row().fields[0]))
+    if (!layout_.has_header && options_.header != false && starts_like_header())
       remark("the first row was read as an edge; if it is a header, pass --header");
     const LabelPlace place = find_label(data_);
     if (place == LabelPlace::last) return {.source = 0, .label = 2, .target = 1};
@@ -204,10 +231,12 @@ class LayoutFinder {
   }
 
   [[noreturn]] void refuse_for_want_of_label() const {
-    throw Malformed(layout_.width <= 2
-                        ? "the table has two columns; give its edges a label with --label"
-                        : "no column is named as the label; pick one with --columns, or give "
-                          "every edge the same with --label");
+    if (layout_.width > 2)
+      throw Malformed(
+          "no column is named as the label; pick one with --columns, or give every "
+          "edge the same with --label");
+    throw Malformed("the table has two " + separator_name(layout_.separator) +
+                    "-separated columns; give its edges a label with --label");
   }
 
   std::string column_name(std::size_t column) const {
@@ -227,8 +256,7 @@ class LayoutFinder {
     if (label && options_.label)
       remark("the table has labels, so --label served only where one is empty");
     std::string ignored;
-    const std::size_t columns = layout_.has_header ? top_row().filled : layout_.width;
-    for (std::size_t column = 0; column < columns; ++column)
+    for (std::size_t column = 0; column < layout_.width; ++column)
       if (column != source && column != target && column != label)
         ignored += (ignored.empty() ? "" : ", ") + column_name(column);
     if (!ignored.empty()) remark("ignored " + ignored);

@@ -61,7 +61,7 @@ std::size_t RecordReader::skip_padding(std::size_t at) {
 
 // Leaves the window at the start of a record, if there is one.
 bool RecordReader::skip_comments() {
-  for (;; ++comments_) {
+  while (true) {
     text_ = input_->window();
     if (std::exchange(after_return_, false) && has(0)) {
       bare_returns_end_lines_ = text_[0] != '\n';
@@ -74,8 +74,10 @@ bool RecordReader::skip_comments() {
     std::size_t end = start;
     while (has(end) && !is_line_end(text_[end])) ++end;
     const std::string_view line = text_.substr(start, end - start);
-    if (hash_names_ && !line.starts_with("# ") && line.find(dialect_.separator) != line.npos)
-      return true;
+    if (!line.starts_with("# ") && line.find(dialect_.separator) != line.npos) {
+      if (hash_names_) return true;
+      if (doubts_.count++ == 0) doubts_.first_line = input_->line();
+    }
     finish_line(end, 0);
   }
 }

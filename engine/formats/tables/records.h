@@ -32,8 +32,7 @@ class RecordReader {
   // Moves to the next record, which may be blank, or returns false at the end of the file.
   bool next();
 
-  // Lines that start with `#` are skipped. After this, only those that hold no separator or have a
-  // space after the `#` are.
+  // Lines that start with `#` are skipped. After this, those that could be rows are not.
   void allow_hash_names() { hash_names_ = true; }
 
   // They last until the next record.
@@ -42,7 +41,13 @@ class RecordReader {
   std::size_t filled() const { return filled_; }
   bool starts_quoted() const { return places_[0].quoted; }
   std::uint64_t line() const { return line_; }
-  std::uint64_t comments_skipped() const { return comments_; }
+  // The comments skipped so far that could be rows: they hold a separator, and no space follows
+  // their `#`.
+  struct Doubts {
+    std::uint64_t count = 0;
+    std::uint64_t first_line = 0;
+  };
+  Doubts doubtful_comments() const { return doubts_; }
 
   [[noreturn]] void fail(std::string_view message) const { input_->fail(line_, message); }
   // Fails unless the database can hold this as a name.
@@ -77,7 +82,7 @@ class RecordReader {
   std::string unquoted_;
   std::size_t filled_ = 0;
   std::uint64_t line_ = 1;
-  std::uint64_t comments_ = 0;
+  Doubts doubts_;
   bool hash_names_ = false;
   bool after_return_ = false;  // the last line ended in a carriage return, and input stopped there
   bool returns_end_lines_ = false;

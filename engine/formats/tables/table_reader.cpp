@@ -21,20 +21,18 @@ class TableReader {
                               layout_.columns.target})) {}
 
   ImportSummary::File read() && {
-    std::optional<std::uint64_t> comments_above;
-    while (records_.next()) {
+    for (bool at_top = true; records_.next();) {
       if (records_.filled() == 0 || records_.line() < layout_.top_line) continue;
-      if (!comments_above) {
-        comments_above = records_.comments_skipped();
+      if (std::exchange(at_top, false)) {
         if (is_spreadsheet()) records_.allow_hash_names();
         if (layout_.has_header) continue;
       }
       add_row();
     }
-    if (const std::uint64_t comments =
-            comments_above ? records_.comments_skipped() - *comments_above : 0)
-      layout_.remarks.push_back("skipped " + counted(comments, "comment line") +
-                                " among the rows; quote a name that starts with #");
+    if (const auto [count, first_line] = records_.doubtful_comments(); count > 0)
+      layout_.remarks.push_back("skipped " + counted(count, "comment") +
+                                " in the shape of a row, from line " + std::to_string(first_line) +
+                                "; quote a name that starts with #");
     return {.name = {},
             .edges = edges_,
             .reading = std::move(layout_.reading),

@@ -14,7 +14,7 @@
 namespace waymark::test {
 namespace {
 
-constexpr int kPatienceMilliseconds = 120'000;
+constexpr int kPatienceMilliseconds = 60'000;
 
 struct Pipe {
   Pipe() {

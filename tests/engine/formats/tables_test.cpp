@@ -84,6 +84,14 @@ TEST(Tables, FollowTheOptions) {
   const char* table = "n,who,whom,how\n1,ann,bob,knows\n2,bob,007,likes\n";
   expect_small("g.csv", table, {.columns = {"-", "source", "target", "label"}, .header = true});
   expect_small("g.csv", table, {.columns = {"who", "How", "whom"}});
+  for (const std::vector<std::string>& names :
+       {std::vector<std::string>{"source", "label", "target"}, {"from", "rel", "to"}})
+    expect_small(
+        "g.csv",
+        "n," + names[0] + "," + names[1] + "," + names[2] + "\n1,ann,knows,bob\n2,bob,likes,007\n",
+        {.columns = names});
+  expect_small("g.csv", "source,label,target,n\nbob,knows,ann,1\n007,likes,bob,2\n",
+               {.columns = {"target", "label", "source"}});
   expect_small("g.csv", "x,y,z\nann,knows,bob\nbob,likes,007\n", {.header = true});
   expect_small("g.csv", "ann:knows:bob\nbob:likes:007\n", {.separator = ':'});
   expect_small("g.csv", "ann,,bob\nbob,likes,007\n", {.label = "knows"});
@@ -101,13 +109,16 @@ TEST(Tables, SayHowTheyWereRead) {
       read_file("g.csv", encoded("to;weight;from;type\nZoë;1;b;c\n", "CP1252")).summary;
   for (const char* part : {"Windows-1252", "semicolon", "source 'from'", "ignored 'weight'"})
     EXPECT_HOLDS(summary, part);
+  EXPECT_HOLDS(read_file("g.csv", "from,type,to,\na,b,c,note\n").summary, "ignored column 4");
+  EXPECT_HOLDS(read_file("g.csv", "who,relation,whom\na,b,c\n").summary, "--header");
+  EXPECT_HOLDS(read_file("g.csv", "a,x,likes\nb,y,likes\n").summary, "--columns");
 }
 
 TEST(Tables, HaveTheLabelLastOnlyIfThatIsPlain) {
   expect_small("g.tsv", "ann\tbob\tknows\nbob\t007\tlikes\n");
   EXPECT_EQ(read_file("-", "1 2 knows\n").items, Items{"1|knows|2"});
   for (const std::string middle : {"a|b|c", "a|a|b", "0|0|1", "1|a|2", "a|x|c\nb|y|c",
-                                   "0|1|2\n1|0|2", "a|x|b\na|y|b\na|z|b"}) {
+                                   "0|1|2\n1|0|2", "a|b|c\nb|c|d", "a|x|b\na|y|b\na|z|b"}) {
     const Items items = read_file("g.tsv", replaced(middle, "|", "\t")).items;
     EXPECT_TRUE(items.contains(middle.substr(0, 5))) << middle;
   }
@@ -124,7 +135,8 @@ TEST(Tables, HaveTheLabelLastOnlyIfThatIsPlain) {
 TEST(Tables, TellCommentsFromNamesThatStartWithAHash) {
   const Reading tsv = read_file("g.tsv", "a\tx\tb\n#c\tx\td\n\"#e\"\tx\t#f\n");
   EXPECT_EQ(tsv.items, (Items{"a|x|b", "#e|x|#f"}));
-  EXPECT_HOLDS(tsv.summary, "1 comment line");
+  EXPECT_HOLDS(tsv.summary, "1 comment in the shape of a row, from line 2");
+  EXPECT_HOLDS(read_file("g.csv", "# a, b\n#N/A,x,b\nc,x,d\n").summary, "from line 2");
   EXPECT_EQ(read_file("g.csv", "source,label,target\n#c,x,d\n# e, f, g\n").items, Items{"#c|x|d"});
 }
 
@@ -145,6 +157,7 @@ TEST(Tables, MayBeEmpty) {
 
 TEST(Tables, NameTheFlagThatSettlesADoubt) {
   expect_refusal("g.csv", "a,b\nb,c\n", "1", "--label");
+  expect_refusal("g.txt", "New York,Los Angeles\n", "1", "--label");
   expect_refusal("g.csv", "Source,Target,Type\na,b,Directed\n", "1", "--label");
   expect_refusal("g.csv", "from,subject,type,to\na,b,c,d\n", "1", "--columns");
   expect_refusal("g.csv", "a,b;c;d,e\n", "1", "--separator");
@@ -159,6 +172,7 @@ TEST(Tables, NameTheFlagThatSettlesADoubt) {
 TEST(Tables, RefuseAMalformedRowByItsLine) {
   expect_refusal("g.tsv", "a\tx\tb\n\n# c\nd\tx\n", "4", "missing");
   expect_refusal("g.tsv", "d\tx\na\tx\tb\n", "1", "missing");
+  expect_refusal("g.tsv", "a\tx\tb\nc\td\ne\tf\n", "2", "missing");
   expect_refusal("g.tsv", "a\tx\tb\nbroken\n", "2", "missing");
   expect_refusal("g.csv", "a,x,\"b\r\nc\"\r\nd,x,\r\n", "3", "target is missing");
   expect_refusal("g.csv", "a,x,b\rd,,e\r", "2", "label is missing");
