@@ -133,7 +133,7 @@ Backend::Backend(std::shared_ptr<Folder> folder, std::size_t cache_bytes)
 
 Backend::~Backend() {
   // If this fails, the log still holds every commit, and the next open replays it.
-  if (!retired_ && flush().ok()) await_compaction();
+  if (can_write() && flush().ok()) await_compaction();
   for (rocksdb::ColumnFamilyHandle* family : handles_)
     db_->DestroyColumnFamilyHandle(family).PermitUncheckedError();
 }
@@ -181,7 +181,6 @@ void Backend::verify_checksums() {
 }
 
 void Backend::retire() {
-  retired_ = true;
   files_->freeze();
   if (db_) rocksdb::CancelAllBackgroundWork(db_.get(), /*wait=*/true);
 }

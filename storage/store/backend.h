@@ -34,7 +34,7 @@ class Backend {
   // Ends all writing, for good. Snapshots can still read, even once another instance has taken
   // over the folder, because every table is held open.
   void retire();
-  bool is_retired() const { return retired_; }
+  bool can_write() const { return !files_->is_frozen(); }
 
  private:
   std::uint64_t property(Family family, const std::string& name) const;
@@ -46,7 +46,6 @@ class Backend {
   PageCache cache_;
   std::unique_ptr<rocksdb::DB> db_;
   std::vector<rocksdb::ColumnFamilyHandle*> handles_;
-  std::atomic<bool> retired_{false};
 };
 
 }  // namespace waymark::storage

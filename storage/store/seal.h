@@ -31,8 +31,9 @@ class SealingFileSystem final : public rocksdb::FileSystemWrapper {
   // intact up to its listed length, and has at worst a torn tail after it.
   void verify();
 
-  // From now on, refuses every change to the folder.
+  // From now on, refuses every change to the folder. A failure to write the seal does the same.
   void freeze() { frozen_ = true; }
+  bool is_frozen() const { return frozen_; }
 
   const char* Name() const override { return "SealingFileSystem"; }
   rocksdb::IOStatus NewWritableFile(const std::string& path, const rocksdb::FileOptions& options,

@@ -64,7 +64,10 @@ std::unique_ptr<Transaction> Store::begin() {
                                         "' is open for reading only; open it for writing");
   }
   std::unique_lock turn(turn_to_write_);
-  if (newest()->backend()->is_retired()) open_backend();
+  if (const auto backend = newest()->backend(); !backend->can_write()) {
+    backend->retire();
+    open_backend();
+  }
   return std::make_unique<PendingTransaction>(
       std::move(turn), newest(),
       [this](std::shared_ptr<const CommittedView> view) { publish(std::move(view)); });
