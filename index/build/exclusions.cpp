@@ -46,19 +46,46 @@ std::optional<Steps> count_steps(const Layer& arcs, const SequenceFilter& filter
   return steps;
 }
 
+// The least length at which the sequences that the steps allow come to too many, if there is one.
+std::optional<std::size_t> crowded_length(const Steps& steps, const SequenceFilter& filter,
+                                          const Budget& budget) {
+  double total = 0;
+  for (std::size_t length = 2; length <= filter.k; ++length) {
+    const auto reaches = [&](char32_t code) {
+      return filter.reach_of(Arc::from_code(code).label) >= length;
+    };
+    FlatMap<char32_t, double> ending;  // how many sequences end in each arc
+    for (const auto& [arc, followers] : steps) {
+      if (reaches(arc)) ending[arc] = 1;
+    }
+    for (std::size_t arcs = 1; arcs < length; ++arcs) {
+      budget.check();
+      FlatMap<char32_t, double> longer;
+      for (const auto& [last, count] : ending) {
+        for (const auto& [next, paths] : steps.at(last)) {
+          if (reaches(next)) longer[next] += count;
+        }
+      }
+      ending = std::move(longer);
+    }
+    for (const auto& [last, count] : ending) total += count;
+    if (total > kMaxSequences) return length;
+  }
+  return std::nullopt;
+}
+
 // Takes in the sequences of two or more arcs.
 class CheapestFirst {
  public:
   CheapestFirst(const storage::Graph& graph, const Steps& steps, const SequenceFilter& filter)
       : graph_(&graph), steps_(&steps), filter_(&filter) {}
 
-  // Whether what it includes and what it leaves out are few enough to list.
+  // Whether what it leaves out is little enough to list.
   bool run(double allowance, const Budget& budget) {
     for (const auto& [first, seconds] : *steps_) {
       for (const auto& [second, paths] : seconds) offer({first, second}, paths);
     }
     for (Pacer pacer(budget); !waiting_.empty(); pacer.tick(256)) {
-      if (included_.size() + waiting_.size() > kMaxSequences) return false;
       if (spent_ + waiting_.top().cost > allowance) break;
       const Candidate next = waiting_.top();
       waiting_.pop();
@@ -176,8 +203,9 @@ Exclusions choose_exclusions(const storage::Graph& graph, const Layer& arcs,
   lower_reach(filter, labels.subspan(std::min(allowance.joined_labels, labels.size())), 1);
   for (std::optional<Steps> steps;;) {
     if (!steps) steps = count_steps(arcs, filter, budget);
-    std::size_t crowded = 2;
-    if (steps) {
+    std::optional<std::size_t> crowded = 2;
+    if (steps) crowded = filter.only ? std::nullopt : crowded_length(*steps, filter, budget);
+    if (!crowded) {
       CheapestFirst search(graph, *steps, filter);
       if (search.run(allowance.pairs - chosen.single_pairs, budget)) {
         filter.excluded = search.take_excluded();
@@ -187,7 +215,7 @@ Exclusions choose_exclusions(const storage::Graph& graph, const Layer& arcs,
       }
       crowded = search.longest();
     }
-    lower_reach(filter, labels.subspan(count_reaching(filter, labels, crowded) / 2), crowded - 1);
+    lower_reach(filter, labels.subspan(count_reaching(filter, labels, *crowded) / 2), *crowded - 1);
   }
 }
 

@@ -141,7 +141,7 @@ Limits core_limits(const Settings& settings, std::uint64_t intersections, const 
   Limits limits;
   limits.cores = std::min<std::uint64_t>(budget.memory_limit() / 2048, 1 << 30);
   limits.postings = budget.memory_limit() / 32;
-  if (intersections > 1 ? settings.intersections.has_value() : settings.budget.has_value())
+  if (intersections > 1 ? settings.intersections == intersections : settings.budget.has_value())
     return limits;
   limits.cores =
       std::min(limits.cores, intersections > 1 ? kDefaultCoresWithIntersections : kDefaultCores);

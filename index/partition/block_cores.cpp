@@ -167,7 +167,7 @@ void BlockCores::intersect(Piece base, std::span<const Piece> others, std::uint6
     const Piece both{table_->meet(base.core, others[at].core, *budget_),
                      classes_->sets().unite(base.longest, others[at].longest)};
     // Where one side absorbs the other, all that follows comes from that side alone too.
-    if (both == others[at] || both == base) continue;
+    if (both == others[at] || both == base || !is_operand(both.core)) continue;
     out.push_back(both);
     intersect(both, others.subspan(at + 1), room - 1, layer, out);
   }

@@ -17,6 +17,19 @@ Term relabelled(Term term, const std::vector<LabelId>& labels) {
   return term;
 }
 
+// The build reaches an intersection one conjunct at a time, in an order of its own.
+std::vector<Term> partial_intersections(TermView meet) {
+  const Cpq query = to_cpq(meet);
+  std::vector<Term> subsets;
+  for (const Cpq::NodeId part : conjuncts_of(query).parts) {
+    const Term conjunct = to_term(query, part);
+    for (std::size_t at = 0, known = subsets.size(); at < known; ++at)
+      subsets.push_back(combine(subsets[at], conjunct, kMeetToken));
+    subsets.push_back(conjunct);
+  }
+  return subsets;
+}
+
 // Whether each node's parent is of the same kind, which makes it the middle of a chain.
 std::vector<bool> inside_chains(const Cpq& query) {
   std::vector<bool> inside(query.nodes().size());
@@ -68,7 +81,11 @@ WantedKeys Needs::keys(const Scope& scope, const Budget& budget) const {
   };
   for (const Sequence& sequence : sequences_) want(sequence_term(sequence), wanted.stored);
   for (const Term& term : joins_) want(term, wanted.stored);
-  for (const Term& term : meets_) want(term, full_ ? wanted.stored : wanted.operands);
+  for (const Term& term : meets_) {
+    if (!is_derivable(scope, term, budget)) continue;
+    want(term, full_ ? wanted.stored : wanted.operands);
+    for (const Term& part : partial_intersections(term)) want(part, wanted.operands);
+  }
   sort_unique(wanted.stored);
   sort_unique(wanted.operands);
   return wanted;
@@ -105,8 +122,9 @@ void Needs::add_stretches(const Cpq& query, Cpq::NodeId join, const Budget& budg
 bool Needs::add_term(Term term, std::vector<Term>& list, const Budget& budget) {
   const std::optional<Derivation> derivation = derive(term, known_, budget);
   if (!derivation) return false;
-  intersections_ =
-      std::max({intersections_, derivation->widest, full_ ? derivation->conjuncts : 0});
+  const std::uint64_t width = std::max(derivation->widest, derivation->conjuncts);
+  if (width > kMaxInterestWidth) return false;
+  intersections_ = std::max(intersections_, full_ ? width : derivation->widest);
   sequences_.insert(sequences_.end(), derivation->longest.begin(), derivation->longest.end());
   list.push_back(std::move(term));
   return true;

@@ -12,6 +12,9 @@
 
 namespace waymark::index {
 
+// A wider intersection is left to the planner, which has its conjuncts indexed.
+inline constexpr std::uint64_t kMaxInterestWidth = 10;
+
 class Needs {
  public:
   // Leaves out what has a label that the graph does not know.

@@ -1,0 +1,218 @@
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <functional>
+#include <random>
+#include <set>
+
+#include "index/manifest.h"
+#include "storage/index/blocks.h"
+#include "storage/index/postings.h"
+#include "storage/index/signatures.h"
+#include "storage/index/spill.h"
+#include "storage/store/store.h"
+#include "tests/support/fault.h"
+#include "tests/support/scratch.h"
+
+namespace waymark::storage {
+namespace {
+
+constexpr std::uint32_t kBlocks = 200'000;
+
+class IndexPages : public testing::Test {
+ protected:
+  void commit(const std::function<void(Transaction&)>& change) {
+    const auto transaction = store_.begin();
+    change(*transaction);
+    transaction->commit(false);
+  }
+  std::uint32_t below(std::uint32_t bound) { return static_cast<std::uint32_t>(random_() % bound); }
+
+  std::vector<BlockEntry> stored_entries() const {
+    const auto view = store_.snapshot();
+    const BlockReader reader(*view, kBlocks);
+    std::vector<BlockEntry> entries;
+    for (std::size_t index = 0; index < reader.directory().fences.size(); ++index) {
+      const auto chunk = reader.chunk(index);
+      for (std::size_t at = 0; at < chunk->size(); ++at) entries.push_back(chunk->entry_at(at));
+    }
+    return entries;
+  }
+
+  test::Scratch scratch_;
+  Store store_{scratch_ / "db", {.access = Access::create}};
+  std::mt19937 random_{1};
+};
+
+std::set<BlockId> blocks_of(const std::set<BlockEntry>& entries) {
+  std::set<BlockId> blocks;
+  for (const BlockEntry& entry : entries) blocks.insert(blocks.end(), entry.block);
+  return blocks;
+}
+
+std::vector<BlockId> without(const std::set<BlockId>& blocks, const std::set<BlockId>& others) {
+  std::vector<BlockId> rest;
+  std::ranges::set_difference(blocks, others, std::back_inserter(rest));
+  return rest;
+}
+
+TEST_F(IndexPages, ChunksSplitAndEmptyAsAPlainSetDoes) {
+  commit([](Transaction& transaction) { BlockLoader(transaction).finish(); });
+  std::set<BlockEntry> model;
+  const auto toggle = [&](const std::set<BlockEntry>& entries) {
+    const std::set<BlockId> before = blocks_of(model);
+    Patch changes;
+    for (const BlockEntry& entry : entries) {
+      changes.push_back({entry, model.erase(entry) == 0});
+      if (changes.back().added) model.insert(entry);
+    }
+    commit([&](Transaction& transaction) {
+      const BlockTurnover turnover = edit_blocks(transaction, changes, kBlocks);
+      EXPECT_EQ(turnover.filled, without(blocks_of(model), before));
+      EXPECT_EQ(turnover.emptied, without(before, blocks_of(model)));
+    });
+    ASSERT_TRUE(std::ranges::equal(stored_entries(), model));
+  };
+  const auto chunks = [&] {
+    return BlockReader(*store_.snapshot(), kBlocks).directory().fences.size();
+  };
+
+  for (const unsigned size : {1, 100, 100, 60'000, 50, 300, 1, 40}) {
+    std::set<BlockEntry> entries;
+    while (entries.size() < size) {
+      // One block spans chunks, and the others are tiny.
+      const BlockId block{below(4) > 0 ? 500 : below(20'000)};
+      entries.insert({block, VertexId{below(300)}, VertexId{below(300) << 23}});
+      if (!model.empty() && below(2) == 0)
+        entries.insert(*--model.upper_bound({BlockId{kBlocks}, {}, {}}));
+    }
+    toggle(entries);
+  }
+  EXPECT_GE(chunks(), 3U);
+  toggle(std::set(model));
+  EXPECT_EQ(chunks(), 1U);
+}
+
+TEST_F(IndexPages, PostingsGrowAndShrinkAsAPlainSetDoes) {
+  std::set<BlockId> model;
+  const auto toggle = [&](const std::set<BlockId>& blocks) {
+    const int was_filled = model.empty() ? 0 : 1;
+    PostingChange change;
+    for (const BlockId block : blocks)
+      (model.erase(block) > 0 ? change.removed : change.added).push_back(block);
+    model.insert(change.added.begin(), change.added.end());
+    change.pairs = 2 * (std::ssize(change.added) - std::ssize(change.removed));
+    commit([&](Transaction& transaction) {
+      EXPECT_EQ(edit_posting(transaction, "c", change, kBlocks),
+                (model.empty() ? 0 : 1) - was_filled);
+    });
+    const auto stored = posting(*store_.snapshot(), "c", kBlocks);
+    ASSERT_TRUE(std::ranges::equal(stored->blocks.members(), model));
+    EXPECT_EQ(stored->pairs, 2 * model.size());
+    const BlockId from{below(kBlocks)};
+    const BlockId to{raw(from) + below(kBlocks)};
+    EXPECT_EQ(std::distance(model.lower_bound(from), model.lower_bound(to)),
+              stored->blocks.count(raw(from), raw(to)));
+  };
+  for (const unsigned size : {1, 30, 60, 5, 30'000, 10, 10, 400, 3}) {
+    std::set<BlockId> blocks;
+    while (blocks.size() < size)
+      blocks.insert(BlockId{below(2) == 0 ? below(kBlocks) : 70'000 + below(900)});
+    toggle(blocks);
+  }
+  toggle({std::next(model.begin(), 3), model.end()});
+  toggle(std::set(model));
+  store_.snapshot()->scan(Family::postings, "", [](auto key, auto) {
+    ADD_FAILURE() << "left over: " << key;
+    return false;
+  });
+}
+
+TEST_F(IndexPages, SignaturesInOneBucketStayApart) {
+  commit([](Transaction& transaction) {
+    Budget budget;
+    SignatureLoader loader(1, budget);
+    loader.add("ab", BlockId{1});
+    loader.add("a", BlockId{2});
+    loader.finish(transaction);
+  });
+  commit([](Transaction& transaction) {
+    SignatureTable table(transaction, 1);
+    table.insert("abc", BlockId{300});
+    table.erase("a");
+    table.write(transaction);
+  });
+  const auto view = store_.snapshot();
+  const SignatureTable table(*view, 1);
+  EXPECT_EQ(table.find("ab"), BlockId{1});
+  EXPECT_EQ(table.find("abc"), BlockId{300});
+  EXPECT_EQ(table.find("a"), std::nullopt);
+}
+
+TEST_F(IndexPages, ASpillGivesBackEachStreamInOrder) {
+  Budget budget({.memory = 1 << 16});
+  Spill spill([&] { return scratch_.path(); }, budget);
+  std::array<std::vector<std::uint32_t>, 3> model;
+  for (int round = 0; round < 100; ++round) {
+    std::vector<std::uint32_t> piece(below(1000));
+    std::ranges::generate(piece, std::ref(random_));
+    const std::uint32_t stream = below(3);
+    spill.append(stream, piece);
+    model[stream].insert(model[stream].end(), piece.begin(), piece.end());
+  }
+  for (std::size_t stream = 0; stream < model.size(); ++stream) {
+    std::vector<std::uint32_t> read;
+    spill.drain(stream, [&](auto piece) { read.insert(read.end(), piece.begin(), piece.end()); });
+    EXPECT_EQ(read, model[stream]);
+  }
+  Spill nowhere([&] { return scratch_ / "missing"; }, budget);
+  EXPECT_EQ(test::fault_of([&] { nowhere.append(0, model[0]); }), Fault::io);
+}
+
+TEST_F(IndexPages, DecodersRefuseOrReadWhateverIsChanged) {
+  Patch patch;
+  std::vector<BlockId> blocks;
+  for (std::uint32_t at = 0; at < 40; ++at)
+    patch.push_back({{BlockId{at / 3}, VertexId{at * 9}, VertexId{at}}, true});
+  for (std::uint32_t at = 0; at < 200; ++at) blocks.push_back(BlockId{at < 180 ? at : at * 500});
+  const Chunk chunk = apply(Chunk(), patch, kBlocks);
+  ChunkDirectory directory;
+  directory.fences.push_back(patch[7].entry);
+  index::Definition definition;
+  definition.settings.interests = {{"a", {"a"}, {{index::kFirstArcToken}}}};
+  definition.scope.sequences.excluded = {{1, 2}};
+
+  using Decode = std::function<void(std::string_view)>;
+  const std::vector<std::pair<std::string, Decode>> values = {
+      {encode_chunk(chunk, 0, chunk.size()), decode_chunk},
+      {encode_patch(patch), [&](auto bytes) { apply(Chunk(), decode_patch(bytes), kBlocks); }},
+      {encode_directory(directory), decode_directory},
+      {encode_bitmap(blocks), [](auto bytes) { decode_bitmap(bytes, kBlocks); }},
+      {encode_bitmap(std::span(blocks).last(9)), [](auto bytes) { decode_bitmap(bytes, kBlocks); }},
+      {encode_posting_head({200, 900, true, blocks}),
+       [](auto bytes) { decode_posting_head(bytes, kBlocks); }},
+      {"\2ab\1", decode_signature_bucket},
+      {index::encode_definition(definition), index::decode_definition},
+      {index::encode_summary({.strata = {{5, 2, 9}}}), index::decode_summary}};
+  for (const auto& [bytes, decode] : values) {
+    decode(bytes);
+    unsigned refused = 0;
+    const auto attempt = [&, &read = decode](std::string_view changed) {
+      const std::optional<Fault> fault = test::fault_of([&] { read(changed); });
+      EXPECT_EQ(fault.value_or(Fault::damaged), Fault::damaged);
+      refused += fault ? 1 : 0;
+    };
+    for (std::size_t at = 0; at < bytes.size(); ++at) {
+      attempt(bytes.substr(0, at));
+      for (const int flip : {0x01, 0x80, 0xff}) {
+        std::string changed = bytes;
+        changed[at] = static_cast<char>(changed[at] ^ flip);
+        attempt(changed);
+      }
+    }
+    EXPECT_GT(refused, 0U);
+  }
+}
+
+}  // namespace
+}  // namespace waymark::storage
