@@ -19,7 +19,7 @@ class Union final : public Cursor {
   Union(std::vector<std::unique_ptr<Cursor>> branches, std::size_t width, Budget& budget)
       : branches_(std::move(branches)),
         row_(width),
-        seen_(width, budget),
+        seen_(std::max<std::size_t>(width, 1), budget),
         rows_(width, budget),
         pacer_(budget) {}
 
@@ -30,7 +30,7 @@ class Union final : public Cursor {
       for (; at_ < block_.size && rows_.room() > 0; ++at_) {
         pacer_.tick(8);
         read_row(block_, at_, row_);
-        if (is_last ? !seen_.contains(row_) : seen_.insert(row_)) rows_.add(row_);
+        if (row_.empty() || (is_last ? !seen_.contains(row_) : seen_.insert(row_))) rows_.add(row_);
       }
     }
     if (row_.empty()) branch_ = branches_.size();

@@ -177,14 +177,19 @@ class Contractor {
     const Path& first = atoms_[left_atom].path;
     const Path& second = atoms_[right_atom].path;
     if (std::max(first->depth, second->depth) >= kMaxContractedDepth) return false;
+    const bool merges = states_[left].neighbours.contains(right);
+    // A triangle on its own only asks yes or no, and the join stops at its first match.
+    if (merges && is_thin(left) && is_thin(right)) return false;
     if (!states_[middle].on_cycle || is_thin(left) || is_thin(right)) return true;
-    return (open_cycles_ || states_[left].neighbours.contains(right)) && is_local(first) &&
-           is_local(second);
+    return (open_cycles_ || merges) && is_local(first) && is_local(second);
   }
 
   void concatenate(Variable middle) {
-    const Atom first = take_atom(middle);
-    const Atom second = take_atom(middle);
+    // In the direction of the text, where its atoms agree on one.
+    const bool backward = atoms_[states_[middle].neighbours.begin()->second].source == middle;
+    Atom first = take_atom(middle);
+    Atom second = take_atom(middle);
+    if (backward) std::swap(first, second);
     const std::string& name = result_.pattern.nodes[middle].name;
     const Path test =
         states_[middle].filtered ? candidate_test(result_.candidates, middle, name) : identity();

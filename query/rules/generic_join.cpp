@@ -37,6 +37,8 @@ class GenericJoin final : public Cursor {
     const std::size_t last = levels_.size() - 1;
     if (is_plain() && last > 0) {
       while (wants_more() && (!run_.empty() || next_run(last))) copy_run(last);
+    } else if (seen_ && plan_.levels[last].free && !plan_.distinct) {
+      while (wants_more() && (!run_.empty() || next_run(last))) sift_run();
     } else {
       while (wants_more() && advance(levels_.size())) rows_.add(row_);
     }
@@ -118,6 +120,16 @@ class GenericJoin final : public Cursor {
     pacer_.tick(size);
   }
 
+  void sift_run() {
+    const std::size_t size = std::min(run_.size(), rows_.room());
+    for (const VertexId vertex : run_.first(size)) {
+      row_.back() = vertex;
+      if (seen_->insert(Vertices(row_).subspan(leading_))) rows_.add(row_);
+    }
+    run_ = run_.subspan(size);
+    pacer_.tick(4 * size);
+  }
+
   // Finds the next binding of the first `bound` levels that gives a new row.
   bool advance(std::size_t bound) {
     if (row_.empty() && matches_ > 0) return false;
@@ -136,7 +148,7 @@ class GenericJoin final : public Cursor {
       levels_[depth_].matches_before = matches_;
     }
     ++matches_;
-    if (seen_) seen_->insert(Vertices(row_).subspan(leading_));
+    if (seen_ && bound == levels_.size()) seen_->insert(Vertices(row_).subspan(leading_));
     if (!row_.empty()) depth_ = std::min<std::size_t>(depth_, free_levels_.back());
     return true;
   }

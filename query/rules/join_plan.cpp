@@ -56,6 +56,8 @@ class Planner {
       context.budget.check();
       const paths::Estimate estimate = paths::estimate(atom.path, context);
       pairs_.push_back(estimate.pairs);
+      // The evaluator of a lone path picks its own direction.
+      if (pattern_.atoms.size() == 1) break;
       states_[atom.source].size = std::min(states_[atom.source].size, estimate.sources);
       states_[atom.target].size = std::min(states_[atom.target].size, estimate.targets);
     }

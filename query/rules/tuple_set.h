@@ -10,59 +10,76 @@
 
 namespace waymark::query::rules {
 
-// A hash set of tuples whose width is known only at run time. Clearing it costs what filling it
-// did, not what it once held, so it can be cleared for every row of an outer loop.
+// A hash set of tuples whose width is known only at run time, held in its slots so that a look-up
+// misses the cache once. Clearing it costs what filling it did, not what it once held, so it can be
+// cleared for every row of an outer loop.
 class TupleSet {
  public:
-  TupleSet(std::size_t width, Budget& budget)
-      : width_(width), tuples_(budget), slots_(kFewestSlots, 0, budget) {}
+  // `width` is at least 1.
+  TupleSet(std::size_t width, Budget& budget) : width_(width), cells_(budget), pacer_(budget) {
+    reset(kFewestSlots);
+  }
 
-  bool contains(Vertices tuple) const { return slots_[find(tuple)] != 0; }
+  bool contains(Vertices tuple) const { return cells_[find(tuple.data())] != kFree; }
 
   // Whether the tuple was new.
   bool insert(Vertices tuple) {
-    std::size_t& slot = slots_[find(tuple)];
-    if (slot != 0) return false;
-    tuples_.insert(tuples_.end(), tuple.begin(), tuple.end());
-    slot = ++size_;
-    if (2 * size_ > slots_.size()) grow();
+    if (!place(tuple.data())) return false;
+    if (2 * ++size_ > slots_) grow();
     return true;
   }
 
   void clear() {
-    if (size_ == 0) return;
-    slots_.assign(std::max(kFewestSlots, std::bit_ceil(2 * size_)), 0);
-    tuples_.clear();
+    if (size_ > 0) reset(std::max(kFewestSlots, std::bit_ceil(2 * size_)));
     size_ = 0;
   }
 
  private:
   static constexpr std::size_t kFewestSlots = 16;
+  // No vertex has this ID, as every ID is below a 32-bit bound.
+  static constexpr VertexId kFree{~std::uint32_t{0}};
 
-  Vertices stored(std::size_t slot) const {
-    return Vertices(tuples_).subspan((slot - 1) * width_, width_);
+  void reset(std::size_t slots) {
+    cells_.assign(slots * width_, kFree);
+    slots_ = slots;
   }
 
-  // The slot that holds the tuple, or else the free one where it belongs.
-  std::size_t find(Vertices tuple) const {
+  // The first cell of the slot that holds the tuple, or else of the free one where it belongs.
+  std::size_t find(const VertexId* tuple) const {
     std::uint64_t hash = 0;
-    for (const VertexId vertex : tuple)
-      hash = (std::rotl(hash, 29) ^ raw(vertex)) * 0x9E3779B97F4A7C15;
-    std::size_t at = hash >> (64 - std::countr_zero(slots_.size()));
-    while (slots_[at] != 0 && !std::ranges::equal(stored(slots_[at]), tuple))
-      at = (at + 1) & (slots_.size() - 1);
-    return at;
+    for (std::size_t i = 0; i < width_; ++i)
+      hash = (std::rotl(hash, 29) ^ raw(tuple[i])) * 0x9E3779B97F4A7C15;
+    for (std::size_t slot = hash >> (64 - std::countr_zero(slots_));;
+         slot = (slot + 1) & (slots_ - 1)) {
+      const VertexId* cells = &cells_[slot * width_];
+      std::size_t equal = 0;
+      while (equal < width_ && cells[equal] == tuple[equal]) ++equal;
+      if (equal == width_ || cells[0] == kFree) return slot * width_;
+    }
+  }
+
+  bool place(const VertexId* tuple) {
+    VertexId* cells = &cells_[find(tuple)];
+    if (cells[0] != kFree) return false;
+    for (std::size_t i = 0; i < width_; ++i) cells[i] = tuple[i];
+    return true;
   }
 
   void grow() {
-    slots_.assign(2 * slots_.size(), 0);
-    for (std::size_t slot = 1; slot <= size_; ++slot) slots_[find(stored(slot))] = slot;
+    Buffer<VertexId> old(cells_.get_allocator());
+    old.swap(cells_);
+    reset(2 * slots_);
+    for (std::size_t cell = 0; cell < old.size(); cell += width_) {
+      pacer_.tick();
+      if (old[cell] != kFree) place(&old[cell]);
+    }
   }
 
   std::size_t width_;
+  std::size_t slots_ = 0;
   std::size_t size_ = 0;
-  Buffer<VertexId> tuples_;
-  Buffer<std::size_t> slots_;  // 0 if free, or else a tuple's number from 1
+  Buffer<VertexId> cells_;
+  Pacer pacer_;
 };
 
 }  // namespace waymark::query::rules
