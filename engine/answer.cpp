@@ -93,11 +93,6 @@ const std::string& Answer::name(std::size_t row, std::size_t column) {
   return name.text;
 }
 
-std::optional<std::uint64_t> Answer::length(std::size_t row) const {
-  if (block_.lengths == nullptr) return std::nullopt;
-  return block_.lengths[row];
-}
-
 std::shared_ptr<const PathSource> Answer::path(std::size_t row) {
   if (!with_paths_) return nullptr;
   return guarded([&] {

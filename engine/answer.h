@@ -31,7 +31,9 @@ class Answer : public std::enable_shared_from_this<Answer> {
 
   // Of a row of the current block.
   const std::string& name(std::size_t row, std::size_t column);
-  std::optional<std::uint64_t> length(std::size_t row) const;
+  std::optional<std::uint64_t> length(std::size_t row) const {
+    return block_.lengths != nullptr ? std::optional(block_.lengths[row]) : std::nullopt;
+  }
   std::shared_ptr<const PathSource> path(std::size_t row);
 
   const std::vector<std::string>& columns() const { return prepared_.columns; }

@@ -52,7 +52,7 @@ class Arena {
     Free* next;
   };
 
-  void grow(std::size_t bytes) {
+  [[gnu::noinline]] void grow(std::size_t bytes) {
     constexpr std::size_t kSmallest = std::size_t{1} << 14;
     constexpr std::size_t kLargest = std::size_t{1} << 25;
     Buffer<std::byte>& block = blocks_.emplace_back(*budget_);
@@ -76,7 +76,7 @@ class Chain {
  public:
   bool empty() const { return newest_ == nullptr; }
 
-  void push(const T& value, Arena& arena) {
+  void push(T value, Arena& arena) {
     if (size_ == capacity_) [[unlikely]]
       grow(arena);
     new (elements(newest_) + size_++) T(value);
@@ -108,7 +108,7 @@ class Chain {
   static T* elements(Chunk* chunk) { return reinterpret_cast<T*>(chunk + 1); }
   static std::uint32_t room(unsigned order) { return ((1U << order) - sizeof(Chunk)) / sizeof(T); }
 
-  void grow(Arena& arena) {
+  [[gnu::noinline]] void grow(Arena& arena) {
     const unsigned order = empty() ? kFirstOrder : std::min(newest_->order + 1, kLastOrder);
     newest_ = new (arena.take(order)) Chunk{newest_, order};
     size_ = 0;

@@ -29,13 +29,15 @@ struct RowKey {
   }
 };
 
+template <class Row>
 struct RowBase {
   RowKey key;
   std::uint32_t round;  // in which it was made
+  Row** siblings;       // by state, in a small box: the rows of this call that have no binding
   TargetSet targets{};
 };
 
-// `Row` extends RowBase with what its evaluator needs.
+// `Row` extends RowBase<Row> with what its evaluator needs.
 template <class Row>
 class Chart {
   static_assert(std::is_trivially_destructible_v<Row>);
@@ -75,9 +77,16 @@ class Chart {
   // entry, to put the origin in.
   template <class Seed>
   Row& call(const Box& box, VertexId origin, const Seed& seed) {
-    const auto [exit, is_new] = find_or_add({box.exit, origin, Binding::none});
-    if (is_new) seed(*find_or_add({box.entry, origin, Binding::none}).first);
-    return *exit;
+    Row*& known = store_of(box.exit).rows[{box.exit, origin, Binding::none}];
+    if (known != nullptr) return *known;
+    Row& exit = *(known = new_row({box.exit, origin, Binding::none}, nullptr));
+    if (box.states <= kSmallBox) {
+      exit.siblings = static_cast<Row**>(round_arena().allocate(box.states * sizeof(void*)));
+      std::fill_n(exit.siblings, box.states, nullptr);
+      exit.siblings[box.exit - box.entry] = &exit;
+    }
+    seed(sibling(exit, box.entry, Binding::none));
+    return exit;
   }
 
   // False only if `box` derives nothing at `origin`. Most calls end here, without a row.
@@ -110,6 +119,7 @@ class Chart {
 
  private:
   static constexpr std::size_t kWorthFreeing = std::size_t{1} << 18;
+  static constexpr std::uint32_t kSmallBox = 16;  // states
 
   struct Store {
     explicit Store(Budget& budget) : arena(budget), rows(budget) {}
@@ -120,15 +130,22 @@ class Chart {
   Store& store_of(StateId state) { return form_.state(state).is_kept ? kept_ : working_; }
 
   Row& after(const Row& row, const Move& move, Binding binding) {
-    const Binding live = bindings_.keep(binding, form_.state(move.to).live);
-    return *find_or_add({move.to, row.key.origin, live}).first;
+    if (binding != Binding::none) binding = bindings_.keep(binding, form_.state(move.to).live);
+    return sibling(row, move.to, binding);
   }
 
-  std::pair<Row*, bool> find_or_add(const RowKey& key) {
-    Store& store = store_of(key.state);
-    const auto [entry, is_new] = store.rows.try_emplace(key);
-    if (is_new) entry->second = new (store.arena.allocate(sizeof(Row))) Row{{key, round_}};
-    return {entry->second, is_new};
+  Row& sibling(const Row& row, StateId state, Binding binding) {
+    Row*& known = row.siblings != nullptr && binding == Binding::none
+                      ? row.siblings[state - form_.state(state).box->entry]
+                      : hashed({state, row.key.origin, binding});
+    if (known == nullptr) known = new_row({state, row.key.origin, binding}, row.siblings);
+    return *known;
+  }
+
+  [[gnu::noinline]] Row*& hashed(RowKey key) { return store_of(key.state).rows[key]; }
+
+  [[gnu::noinline]] Row* new_row(RowKey key, Row** siblings) {
+    return new (store_of(key.state).arena.allocate(sizeof(Row))) Row{{key, round_, siblings}};
   }
 
   const NormalForm& form_;

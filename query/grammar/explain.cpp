@@ -32,7 +32,7 @@ std::string spell(const std::optional<Word>& word, const storage::Graph& graph) 
   if (word->length == 0) return "eps";
   std::string text;
   for (const Path& letter : word->letters)
-    text += (text.empty() ? "" : " ") + describe(letter, graph);
+    text.append(text.empty() ? "" : " ").append(describe(letter, graph));
   if (word->length == word->letters.size()) return text;
   return text + " ... (" +
          (word->length == kTooLong ? "2^64 - 1 or more" : std::to_string(word->length)) +

@@ -97,6 +97,7 @@ class NormalForm::Builder {
     }
     mark_live_variables(box);
     choose_exit(box, accepting);
+    box.states = static_cast<std::uint32_t>(form_.states_.size() - box.entry);
   }
 
   void mark_live_variables(const Box& box) {

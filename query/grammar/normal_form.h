@@ -24,6 +24,7 @@ struct Box {
   std::string name;
   StateId entry = 0;
   StateId exit = 0;
+  std::uint32_t states = 0;  // numbered from the entry on
   // For `p & q`, where the automaton is p's: the pairs that may reach the exit.
   Terminal* filter = nullptr;
 };

@@ -3,6 +3,14 @@
 #include <algorithm>
 
 namespace waymark::query::grammar {
+namespace {
+
+// Most gains are a vertex or two, for which a range insert is several times slower.
+void append(Vertices vertices, Buffer<VertexId>& into) {
+  for (const VertexId vertex : vertices) into.push_back(vertex);
+}
+
+}  // namespace
 
 Reachability::Reachability(const Path& path, Context& context)
     : budget_(context.budget),
@@ -60,10 +68,9 @@ Reachability::Row& Reachability::call(const Box& box, VertexId origin) {
 
 void Reachability::hand_on(Row& row) {
   gained_.clear();
-  row.gained.for_each_chunk(
-      [&](Vertices chunk) { gained_.insert(gained_.end(), chunk.begin(), chunk.end()); });
+  row.gained.for_each_chunk([&](Vertices chunk) { append(chunk, gained_); });
   row.gained.clear(chart_.round_arena());
-  if (&row == goal_) found_->insert(found_->end(), gained_.begin(), gained_.end());
+  if (&row == goal_) append(gained_, *found_);
 
   const bool by_words = row.targets.is_bitset() && gained_.size() * 2 > chart_.words();
   row.callers.for_each_chunk([&](std::span<Row* const> callers) {

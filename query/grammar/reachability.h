@@ -26,7 +26,7 @@ class Reachability {
   PairTable table(Vertices origins, const VertexSet* targets);
 
  private:
-  struct Row : RowBase {
+  struct Row : RowBase<Row> {
     Chain<VertexId> gained{};  // not yet handed on; the row is queued if there are any
     Chain<Row*> callers{};     // of an exit: the rows that get all its vertices
   };

@@ -27,35 +27,20 @@ class BucketQueue {
   bool empty() const { return size_ == 0; }
   std::size_t size() const { return size_; }
 
-  void push(Length length, const T& value) {
-    const Index node = new_node(value);
-    Bucket& recent = recent_[length % recent_.size()];
-    if (recent.head != kNone && recent.length == length) {
-      nodes_[node].next = std::exchange(nodes_[recent.head].next, node);
-    } else {
-      recent = {length, node};
-      heap_.push_back(recent);
-      std::ranges::push_heap(heap_, std::greater(), &Bucket::length);
-    }
-    ++size_;
+  // Returns the new value, for the caller to fill in.
+  T& push(Length length) {
+    if (++size_ > 1) return push_in_bucket(length);
+    has_lone_ = true;
+    lone_length_ = length;
+    return lone_;
   }
 
-  // The head of a bucket is taken last, so that the heap and the table can go on pointing at it.
-  std::pair<Length, T> pop() {
-    const Bucket least = heap_.front();
-    Index node = nodes_[least.head].next;
-    if (node != kNone) {
-      nodes_[least.head].next = nodes_[node].next;
-    } else {
-      node = least.head;
-      std::ranges::pop_heap(heap_, std::greater(), &Bucket::length);
-      heap_.pop_back();
-      Bucket& recent = recent_[least.length % recent_.size()];
-      if (recent.head == node) recent.head = kNone;
-    }
-    nodes_[node].next = std::exchange(free_, node);
+  // The value lasts until the next push.
+  std::pair<Length, const T&> pop() {
     --size_;
-    return {least.length, nodes_[node].value};
+    if (!has_lone_ || (size_ > 0 && heap_.front().length < lone_length_)) return pop_from_bucket();
+    has_lone_ = false;
+    return {lone_length_, lone_};
   }
 
  private:
@@ -71,17 +56,48 @@ class BucketQueue {
     Index next;
   };
 
-  Index new_node(const T& value) {
-    if (free_ == kNone) [[unlikely]] {
-      if (nodes_.size() == kNone)
-        throw Failure(Fault::limit, "the search has 2^32 items pending; bind an end of the query");
-      nodes_.push_back({value, kNone});
-      return static_cast<Index>(nodes_.size() - 1);
+  T& push_in_bucket(Length length) {
+    const Index node = new_node();
+    Bucket& recent = recent_[length % recent_.size()];
+    if (recent.head != kNone && recent.length == length) {
+      nodes_[node].next = std::exchange(nodes_[recent.head].next, node);
+    } else {
+      nodes_[node].next = kNone;
+      heap_.push_back(recent = {length, node});
+      std::ranges::push_heap(heap_, std::greater(), &Bucket::length);
     }
-    const Index node = std::exchange(free_, nodes_[free_].next);
-    nodes_[node] = {value, kNone};
-    return node;
+    return nodes_[node].value;
   }
+
+  // The head of a bucket is taken last, so that the heap and the table can go on pointing at it.
+  std::pair<Length, const T&> pop_from_bucket() {
+    const auto [length, head] = heap_.front();
+    Index node = nodes_[head].next;
+    if (node != kNone) {
+      nodes_[head].next = nodes_[node].next;
+    } else {
+      node = head;
+      std::ranges::pop_heap(heap_, std::greater(), &Bucket::length);
+      heap_.pop_back();
+      Bucket& recent = recent_[length % recent_.size()];
+      if (recent.head == node) recent.head = kNone;
+    }
+    nodes_[node].next = std::exchange(free_, node);
+    return {length, nodes_[node].value};
+  }
+
+  Index new_node() {
+    if (free_ != kNone) return std::exchange(free_, nodes_[free_].next);
+    if (nodes_.size() == kNone)
+      throw Failure(Fault::limit, "the search has 2^32 items pending; bind an end of the query");
+    nodes_.emplace_back();
+    return static_cast<Index>(nodes_.size() - 1);
+  }
+
+  // A value that found the queue empty. The longest paths are derived one item at a time.
+  T lone_{};
+  Length lone_length_ = 0;
+  bool has_lone_ = false;
 
   Buffer<Bucket> heap_;
   std::array<Bucket, 256> recent_;

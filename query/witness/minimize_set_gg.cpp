@@ -1,5 +1,7 @@
 #include "query/witness/minimize_set_gg.h"
 
+#include <algorithm>
+#include <limits>
 #include <utility>
 
 #include "query/grammar/chart.h"
@@ -30,9 +32,10 @@ struct Caller {
 
 // `targets` are the settled vertices. Only an exit's items are ever read again, so only it keeps
 // their lengths.
-struct Row : grammar::RowBase {
+struct Row : grammar::RowBase<Row> {
   Chain<Item> results{};
   Chain<Caller> callers{};
+  std::uint32_t head_start = 0;  // the length that led to the first call of the box, or less
 };
 
 struct Candidate {
@@ -53,11 +56,11 @@ class MinimizeSetGG final : public Search {
 
   void start(VertexId origin) override {
     pacer_.tick(8);
-    if (queue_.empty()) chart_.end_round();
+    queue_.empty() ? chart_.end_round() : drop_head_starts();
     found_.clear();
     goal_ = nullptr;
     if (!chart_.may_derive(chart_.root(), origin)) return;
-    goal_ = &call(chart_.root(), origin);
+    goal_ = &call(chart_.root(), origin, 0);
     goal_->results.for_each_chunk([&](std::span<const Item> items) {
       found_.insert(found_.end(), items.begin(), items.end());
     });
@@ -80,64 +83,94 @@ class MinimizeSetGG final : public Search {
   // A short queue just takes every candidate, and drops the repeats as they come out.
   static constexpr std::size_t kShortQueue = 4096;
 
-  Row& call(const grammar::Box& box, VertexId origin) {
-    return chart_.call(box, origin,
-                       [&](Row& entry) { offer(entry, origin, 0, Link::same(Trail::empty)); });
+  Row& call(const grammar::Box& box, VertexId origin, Length priority) {
+    return chart_.call(box, origin, [&](Row& entry) {
+      entry.head_start = static_cast<std::uint32_t>(
+          std::min<Length>(priority, std::numeric_limits<std::uint32_t>::max()));
+      offer(entry, origin, 0, Link::same(Trail::empty));
+    });
+  }
+
+  static Row& inherit(const Row& row, Row& next) {
+    next.head_start = row.head_start;
+    return next;
+  }
+  Row& after(const Row& row, const Move& move) { return inherit(row, chart_.after(row, move)); }
+
+  Length head_start(const Row& row) const { return has_head_starts_ ? row.head_start : 0; }
+  Length length_at(Length priority, const Row& row) const {
+    return priority == grammar::kTooLong ? priority : priority - head_start(row);
+  }
+
+  // What an unfinished search has queued may be nearer to the next origin than it was to its own.
+  void drop_head_starts() {
+    if (!has_head_starts_) return;
+    Buffer<std::pair<Length, Candidate>> all(found_.get_allocator());
+    while (!queue_.empty()) {
+      pacer_.tick(4);
+      const auto [priority, candidate] = queue_.pop();
+      all.emplace_back(length_at(priority, *candidate.row), candidate);
+    }
+    has_head_starts_ = false;
+    for (const auto& [length, candidate] : all) queue_.push(length) = candidate;
   }
 
   // The paper's PRODUCEGG.
-  void offer(Row& row, VertexId vertex, Length length, Link link) {
+  [[gnu::always_inline]] void offer(Row& row, VertexId vertex, Length length, Link link) {
     if (row.targets.contains(vertex)) return;
     if (queue_.size() >= kShortQueue && !improves(row, vertex, length)) return;
-    queue_.push(length, {&row, vertex, link});
+    Candidate& candidate = queue_.push(plus(head_start(row), length));
+    candidate.row = &row;
+    candidate.vertex = vertex;
+    candidate.link = link;
   }
 
-  bool improves(const Row& row, VertexId vertex, Length length) {
+  [[gnu::noinline]] bool improves(const Row& row, VertexId vertex, Length length) {
     const auto [best, is_new] = queued_.try_emplace({&row, vertex}, length);
     return is_new || length < std::exchange(best->second, std::min(best->second, length));
   }
 
   void settle_next() {
     pacer_.tick(4);
-    const auto [length, candidate] = queue_.pop();
+    const auto [priority, candidate] = queue_.pop();
     Row& row = *candidate.row;
     if (!chart_.insert(row, candidate.vertex)) return;
     if (!queued_.empty()) queued_.erase({&row, candidate.vertex});
 
-    const Item item{length, candidate.vertex,
+    const Item item{length_at(priority, row), candidate.vertex,
                     trails_ ? trails_->add(candidate.link) : Trail::empty};
     const grammar::State& state = chart_.state_of(row);
     for (const Move& move : state.moves) follow(row, item, move);
     if (state.is_exit) give_result(row, item);
   }
 
-  void follow(Row& row, const Item& item, const Move& move) {
+  void follow(Row& row, Item item, const Move& move) {
     pacer_.tick();
     switch (move.kind) {
       case Move::Kind::skip:
       case Move::Kind::test:
         if (move.passes(row.key.origin, item.vertex))
-          offer(chart_.after(row, move), item.vertex, item.length, Link::same(item.trail));
+          offer(after(row, move), item.vertex, item.length, Link::same(item.trail));
         break;
       case Move::Kind::edge:
         if (const Vertices targets = move.terminal->row(item.vertex); !targets.empty())
-          extend(chart_.after(row, move), item, move.arc, targets);
+          extend(after(row, move), item, move.arc, targets);
         break;
       case Move::Kind::family:
         chart_.follow_family(row, move, item.vertex,
                              [&](Row& next, const grammar::FamilyIndex::Run& run) {
-                               extend(next, item, run.arc, run.targets);
+                               extend(inherit(row, next), item, run.arc, run.targets);
                              });
         break;
       case Move::Kind::call:
         if (chart_.may_derive(*move.callee, item.vertex))
-          await(call(*move.callee, item.vertex),
-                {&chart_.after(row, move), item.length, item.trail});
+          await(call(*move.callee, item.vertex, plus(head_start(row), item.length)),
+                {&after(row, move), item.length, item.trail});
         break;
     }
   }
 
-  void extend(Row& next, const Item& item, Arc arc, Vertices targets) {
+  void extend(Row& next, Item item, Arc arc, Vertices targets) {
     pacer_.tick(targets.size());
     for (const VertexId target : targets)
       offer(next, target, plus(item.length, 1), Link::extend(item.trail, arc, target));
@@ -151,7 +184,7 @@ class MinimizeSetGG final : public Search {
     });
   }
 
-  void give_result(Row& row, const Item& result) {
+  void give_result(Row& row, Item result) {
     row.results.push(result, chart_.arena_of(row));
     if (&row == goal_) found_.push_back(result);
     row.callers.for_each_chunk([&](std::span<const Caller> callers) {
@@ -160,7 +193,7 @@ class MinimizeSetGG final : public Search {
     });
   }
 
-  void join(const Caller& caller, const Item& result) {
+  [[gnu::always_inline]] void join(const Caller& caller, Item result) {
     offer(*caller.next, result.vertex, plus(caller.length, result.length),
           Link::join(caller.trail, result.trail));
   }
@@ -169,6 +202,7 @@ class MinimizeSetGG final : public Search {
   grammar::Chart<Row> chart_;
   BucketQueue<Candidate> queue_;
   grammar::FlatMap<std::pair<const Row*, VertexId>, Length> queued_;  // the least length of each
+  bool has_head_starts_ = true;
   const Row* goal_ = nullptr;
   Buffer<Item> found_;  // results of the goal that have not been handed out
   std::shared_ptr<Trails> trails_;

@@ -2,10 +2,11 @@
 // path for each pair of a grammar. Unlike the paper's, it derives items only on demand
 // (grammar/chart.h).
 //
-// Items are settled in order of length. A new call brings items shorter than the last one settled,
-// but an item is still settled with its least length: a shorter derivation would have a part, or
-// the item that calls for that part, in the queue, and that would have come first. Each pair of
-// items is joined once, so the worst case is O(|grammar| n^3) for n vertices.
+// Items are settled in order of their length plus the head start of their call: the length that
+// first led from the origin to it. So a search stays near its origin, as Dijkstra's does. An item
+// is settled with its least length, since a shorter derivation would have a part, or the item that
+// calls for that part, in the queue, and that would have come first. Each two items are joined
+// once, so the worst case is O(|grammar| n^3) for n vertices.
 #pragma once
 
 #include <memory>

@@ -19,8 +19,8 @@ class ProductSearch final : public Search {
       : form_(form),
         budget_(context.budget),
         pacer_(budget_),
-        bound_(context.graph.vertex_bound()),
-        marks_(bits::words_for(form.states() * bound_), 0, budget_),
+        words_(bits::words_for(context.graph.vertex_bound())),
+        marks_(form.states() * words_, 0, budget_),
         items_(budget_) {
     for (StateId state = 0; state < form.states(); ++state)
       has_free_moves_ |= std::ranges::any_of(form.state(state).moves, &Move::is_free);
@@ -33,7 +33,7 @@ class ProductSearch final : public Search {
       std::ranges::fill(marks_, 0);
     } else {
       for (const Item& item : std::span(items_).first(size_))
-        marks_[mark_of(item.state, item.vertex) / 64] = 0;
+        marks_of(item.state)[raw(item.vertex) / 64] = 0;
     }
     origin_ = origin;
     size_ = expanded_ = reported_ = 0;
@@ -43,15 +43,10 @@ class ProductSearch final : public Search {
 
   std::size_t advance(std::size_t steps, Finds& finds) override {
     const std::size_t first = expanded_;
-    std::size_t next = first;
-    for (; next < size_ && next < first + steps; ++next) {
-      const std::size_t before = size_;
-      expand(items_[next]);
-      if (has_free_moves_) take_free_moves(before);
-    }
-    expanded_ = next;
+    const std::size_t last = first + steps;
+    while (expanded_ < std::min(size_, last)) expand_run(items_[expanded_].state, last);
     report(finds);
-    return next - first;
+    return expanded_ - first;
   }
 
   const std::shared_ptr<Trails>& trails() const override { return trails_; }
@@ -67,15 +62,7 @@ class ProductSearch final : public Search {
     Trail trail;
   };
 
-  std::size_t mark_of(StateId state, VertexId vertex) const { return state * bound_ + raw(vertex); }
-
-  // Whether the pair is new.
-  bool mark(StateId state, VertexId vertex) {
-    const std::size_t bit = mark_of(state, vertex);
-    if (bits::test(marks_.data(), bit)) return false;
-    bits::set(marks_.data(), bit);
-    return true;
-  }
+  bits::Word* marks_of(StateId state) { return marks_.data() + state * words_; }
 
   void make_room(std::size_t more) {
     if (size_ + more > items_.size()) [[unlikely]]
@@ -83,27 +70,46 @@ class ProductSearch final : public Search {
   }
 
   void reach(Item item) {
-    if (!mark(item.state, item.vertex)) return;
+    if (bits::test(marks_of(item.state), raw(item.vertex))) return;
+    bits::set(marks_of(item.state), raw(item.vertex));
     make_room(1);
     items_[size_++] = item;
   }
 
-  void expand(Item item) {
-    for (const Move& move : form_.state(item.state).moves) {
-      if (move.is_free()) continue;
-      const Vertices targets = move.terminal->row(item.vertex);
-      pacer_.tick(1 + targets.size());
-      make_room(targets.size());
-      Item* end = items_.data() + size_;
-      for (const VertexId target : targets) {
-        if (!mark(move.to, target)) continue;
-        *end = {target, move.to, item.length + 1, Trail::empty};
-        if constexpr (kWithPaths)
-          end->trail = trails_->add(Link::extend(item.trail, move.arc, target));
-        ++end;
+  // Expands the next items for as long as they are in one state. On a long thin graph the time is
+  // that of the chain of loads from one item to the next, which this keeps the state out of.
+  void expand_run(StateId state, std::size_t last) {
+    const std::span<const Move> moves = form_.state(state).moves;
+    std::size_t next = expanded_;
+    for (; next < size_ && next < last && items_[next].state == state; ++next) {
+      const std::size_t before = size_;
+      for (const Move& move : moves) {
+        if (!move.is_free()) follow(next, move);
       }
-      size_ = static_cast<std::size_t>(end - items_.data());
+      if (has_free_moves_) take_free_moves(before);
     }
+    expanded_ = next;
+  }
+
+  void follow(std::size_t at, const Move& move) {
+    const Vertices targets = move.terminal->row(items_[at].vertex);
+    pacer_.tick(1 + targets.size());
+    make_room(targets.size());
+    const Item& item = items_[at];
+    bits::Word* const marks = marks_of(move.to);
+    Item* const items = items_.data();
+    std::size_t size = size_;
+    for (const VertexId target : targets) {
+      if (bits::test(marks, raw(target))) continue;
+      bits::set(marks, raw(target));
+      Item& reached = items[size++];
+      reached.vertex = target;
+      reached.length = item.length + 1;
+      reached.trail =
+          kWithPaths ? trails_->add(Link::extend(item.trail, move.arc, target)) : Trail::empty;
+      reached.state = move.to;
+    }
+    size_ = size;
   }
 
   void take_free_moves(std::size_t first) {
@@ -132,7 +138,7 @@ class ProductSearch final : public Search {
   const NormalForm& form_;
   Budget& budget_;
   Pacer pacer_;
-  std::size_t bound_;
+  std::size_t words_;  // of marks for each state
   bool has_free_moves_ = false;
   std::shared_ptr<Trails> trails_;
 

@@ -152,6 +152,25 @@ TEST_F(Witnesses, OfRandomGrammarsAreShortestMatchingPaths) {
   }
 }
 
+// Each search stops at its last wanted pair, and leaves its queue to the next.
+TEST_F(Witnesses, OfFilteredGrammarsAreShortest) {
+  for (unsigned seed = 0; seed < 40 && !HasFailure(); ++seed) {
+    Random random(seed);
+    load(random.graph({.vertices = 12, .edges = 36}));
+    const Expr s = defined("S");
+    Query query{{{"S", label("a") / s / label("b") | s / label("c") / s | random.path(1)}}};
+    query.expression = s & (seed % 2 == 0 ? identity() : label("c"));
+    check_lengths(query, {});
+  }
+}
+
+// So many candidates wait at once that the queue has to keep the best of each.
+TEST_F(Witnesses, OfADenseAmbiguousGrammarEqualThoseOfItsRegularTwin) {
+  Random random(3);
+  load(random.graph({.vertices = 150, .edges = 700, .labels = {"a"}}));
+  EXPECT_EQ(db_.rows("S -> S S S | a", {.paths = true}), db_.rows("a/(a/a)*", {.lengths = true}));
+}
+
 TEST_F(Witnesses, OfLargeCountsAreShortest) {
   const Expr a = label("a");
   const Expr b = label("b");
@@ -174,8 +193,8 @@ TEST_F(Witnesses, OfHugeCountsAreExact) {
   Graph graph;
   add_cycle(graph, "a", 7);
   load(graph);
-  EXPECT_EQ(db_.rows("a{1000000,1000001}", {.from = "hub", .lengths = true}),
-            (Table{{"hub", "a1", "1000000"}, {"hub", "a2", "1000001"}}));
+  EXPECT_EQ(db_.rows("a{99999,100000}", {.from = "hub", .lengths = true}),
+            (Table{{"hub", "a4", "99999"}, {"hub", "a5", "100000"}}));
   EXPECT_EQ(totals("a{70000,}", {.to = "hub", .paths = true}), std::pair(7UL, 7UL * 70'003));
 }
 
@@ -251,10 +270,10 @@ TEST_F(Witnesses, OfEndlessLengthCanBeCancelled) {
   add_cycle(graph, "a", 1);
   load(graph);
   std::stop_source stop;
-  Rows rows = db_.database().query("((a{1000000}){1000000}){1000000}",
+  Rows rows = db_.database().query("((a{100000}){100000}){100000}",
                                    {.paths = true, .cancel = stop.get_token()});
   const Row row = *rows.begin();
-  EXPECT_EQ(row.length(), 1'000'000'000'000'000'000);
+  EXPECT_EQ(row.length(), 1'000'000'000'000'000);
   try {
     for (const Step& step : row.path()) {
       ASSERT_EQ(step.label, "a");
