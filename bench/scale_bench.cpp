@@ -176,6 +176,7 @@ const bool kRegistered = [] {
           ->ArgName("million_edges")
           ->Arg(millions)
           ->Iterations(iterations)
+          ->MeasureProcessCPUTime()
           ->Unit(benchmark::kMillisecond);
     };
     const auto add_query = [&](const char* name, const char* text, Source source) {
@@ -184,11 +185,11 @@ const bool kRegistered = [] {
     add("import", 1, import_graph)->UseRealTime();
     add("index", 1, build_index)->UseRealTime();
     add_query("bound_path", "a/b/c", Source::bound);
-    add_query("bound_square", "a/b & c/^d", Source::bound);
+    add_query("bound_square", "a/^a & b/^b", Source::bound);
     add_query("bound_closure", "h+", Source::bound);
     add_query("all_paths", "g/h", Source::free);
     add_query("all_triangles", "a/b & c", Source::free);
-    add_query("all_rule", "ans(x, y, z) <- (x, f, y), (y, g, z), (z, h, x)", Source::free);
+    add_query("all_rule", "ans(x, y, z) <- (x, a, y), (y, b, z), (z, c, x)", Source::free);
     add("whole_command", 30, whole_command)->UseManualTime();
     add("update", 400, update)->UseRealTime();
   }

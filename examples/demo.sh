@@ -21,7 +21,8 @@ show 'Six people, where they work and where they live' \
   waymark import "$database" "$(dirname "$0")/social.tsv"
 show 'Index every conjunctive path query of up to two steps' waymark index "$database"
 query 'Who likes a friend of a friend?' 'knows/knows & likes'
-query 'How is that answered from the index?' 'knows/knows & likes' --index always --explain
+show 'How is that answered from the index?' \
+  waymark query "$database" 'knows/knows & likes' --index always --explain
 query 'Whom can Bob reach, and through whom?' 'knows+' --from bob --paths
 query 'Who is as far below a common manager as Bob?' \
   'S -> ^manages S manages | ^manages manages' --from bob

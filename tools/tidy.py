@@ -34,13 +34,13 @@ class Source:
 
 
 def sources() -> list[Source]:
-    """What CMake compiles, and the programs that are built apart from it."""
+    """What CMake compiles, and the examples, which are built apart."""
     flags: dict[Path, tuple[str, ...]] = {}
     for entry in json.loads((BUILD / "compile_commands.json").read_text("utf-8")):
         words = shlex.split(entry["command"])
         flags[Path(entry["file"]).resolve()] = tuple(words[1 : words.index("-o")])
-    for path in [*ROOT.glob("examples/**/*.cpp"), *ROOT.glob("tests/**/*.cpp")]:
-        flags.setdefault(path, ("-std=c++20", f"-I{ROOT}", f"-I{ROOT}/engine/include"))
+    for path in ROOT.glob("examples/**/*.cpp"):
+        flags[path] = ("-std=c++20", f"-I{ROOT}/engine/include")
     return [Source(path, flags[path]) for path in sorted(flags)]
 
 

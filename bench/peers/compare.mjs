@@ -70,7 +70,7 @@ async function timePeer(peer, request, { runs, timeout }) {
 async function compareOn(file, requests, settings) {
   /** @param {number} milliseconds */
   const seconds = (milliseconds) => `${(milliseconds / 1000).toFixed(2)} s`;
-  const megabytes = (bytes = 0) => `${(bytes / 1e6).toFixed(1)} MB`;
+  const megabytes = (bytes = 0) => `${(bytes / 1e6).toFixed(2)} MB`;
 
   const waymark = new Waymark(settings);
   const [, importing] = await timed(() => waymark.import(file));
@@ -164,7 +164,7 @@ async function main(scratch) {
   if (groups.length === 0) throw new Error('no peer answered any query');
   console.log(summaryTable(groups));
   if (options.chart) writeFileSync(options.chart, chart(groups));
-  console.log(`\nThe counts ${disagreements ? `differ on ${disagreements} queries` : 'agree'}.`);
+  console.log(`\nThe counts ${disagreements ? `differ on ${disagreements} of the queries` : 'agree'}.`);
   return disagreements ? 1 : 0;
 }
 
