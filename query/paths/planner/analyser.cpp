@@ -1,6 +1,7 @@
 #include "query/paths/planner/analyser.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "query/paths/planner/conjunctive.h"
@@ -307,11 +308,15 @@ void Analyser::analyse_choice(Analysis& own) {
     sum.pairs += part.figures.pairs;
     sum.sources += part.figures.sources;
     sum.targets += part.figures.targets;
+    sum.out_squares += part.figures.out_squares;
+    sum.in_squares += part.figures.in_squares;
     sum.forward += part.figures.rows_cost(kInfinite);
     sum.backward += part.figures.mirrored().rows_cost(kInfinite);
   }
   own.figures = Figures::of_size(sum.pairs, std::min(sum.sources, vertices_),
                                  std::min(sum.targets, vertices_));
+  own.figures.out_squares = sum.out_squares;
+  own.figures.in_squares = sum.in_squares;
   own.figures.forward = kOperatorCost + sum.forward + sum.pairs * kEdgeCost;
   own.figures.backward = kOperatorCost + sum.backward + sum.pairs * kEdgeCost;
   try_index(own);
@@ -331,8 +336,13 @@ void Analyser::analyse_repeat(Analysis& own, const Repeat& form) {
                               : Figures::of_size(pairs, body.sources, body.targets);
   const double search = kOperatorCost + body.table_cost(kInfinite) +
                         pairs * (form.max == 1U ? kEdgeCost : kRowCost + fanout * kEdgeCost);
-  own.figures.forward = search + own.figures.sources * 2 * kSourceCost;
-  own.figures.backward = search + own.figures.targets * 2 * kSourceCost;
+  // Both directions find the same pairs, but rows of even size share more and stay in the cache.
+  const auto from = [&](const Figures& end, double starts) {
+    return search * (1 + std::log2(1 + end.out_squares / std::max(end.pairs, 1.0)) / 16) +
+           starts * 2 * kSourceCost;
+  };
+  own.figures.forward = from(body, own.figures.sources);
+  own.figures.backward = from(body.mirrored(), own.figures.targets);
 }
 
 }  // namespace waymark::query::paths

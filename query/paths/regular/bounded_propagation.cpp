@@ -1,8 +1,10 @@
 #include "query/paths/regular/bounded_propagation.h"
 
 #include <algorithm>
+#include <functional>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 namespace waymark::query::paths {
 
@@ -20,6 +22,7 @@ class Propagation {
         heavy_(components_.size(), budget_),
         inputs_(budget_),
         seen_(budget_),
+        parts_(budget_),
         union_(context),
         words_(union_.loose().words().size()),
         bytes_left_(std::min(budget_.memory_left() / 2,
@@ -27,6 +30,7 @@ class Propagation {
     known_.product_edges_ = successors_.items.size() + accepted_.items.size();
     known_.set_of_.assign(successors_.size(), KnownTargets::kUnknown);
     known_.sets_.emplace_back();
+    parts_.close();
     seen_.push_back(0);
     std::iota(heavy_.begin(), heavy_.end(), 0U);
     // Sources that nothing leads back to are put together when their rows are read.
@@ -53,6 +57,7 @@ class Propagation {
   using Nodes = std::span<const std::uint32_t>;
 
   static constexpr std::size_t kChunkBytes = 64 << 10;
+  static constexpr std::size_t kMostParts = 16;
   // Past this the answer is so large that it should stream rather than be held.
   static constexpr std::uint64_t kSetBytes = 512 << 20;
   static constexpr std::uint64_t kSetBytesForEdge = 64;
@@ -89,10 +94,9 @@ class Propagation {
         if (set == KnownTargets::kUnknown) return false;
         if (std::exchange(seen_[set], visit_) == visit_) continue;
         inputs_.push_back(set);
-        if (known_[set].size > known_[inputs_.front()].size)
-          std::swap(inputs_.front(), inputs_.back());
       }
     }
+    std::ranges::sort(inputs_, std::greater<>(), [&](SetId set) { return known_[set].size; });
     return true;
   }
 
@@ -102,6 +106,9 @@ class Propagation {
     const SetId largest = inputs_.empty() ? KnownTargets::kNone : inputs_.front();
     if (union_.loose().empty() && inputs_.size() <= 1) return largest;
     for (const SetId input : inputs_) {
+      if (seen_[input] != visit_) continue;
+      // A successor of a successor is often a successor too, and then adds nothing.
+      for (const SetId part : parts_[input]) seen_[part] = 0;
       spend(union_.add(known_[input]));
       if (union_.loose().size() > bound_) return KnownTargets::kUnknown;
     }
@@ -119,6 +126,10 @@ class Propagation {
     }
     known_.sets_.push_back(set);
     seen_.push_back(0);
+    const std::span<const SetId> parts =
+        std::span(inputs_).first(std::min(inputs_.size(), std::min(set.size, kMostParts)));
+    parts_.items.insert(parts_.items.end(), parts.begin(), parts.end());
+    parts_.close();
     return static_cast<SetId>(known_.sets_.size() - 1);
   }
 
@@ -162,6 +173,7 @@ class Propagation {
   Buffer<std::uint32_t> heavy_;  // components, successors first
   Buffer<SetId> inputs_;
   Buffer<std::uint64_t> seen_;  // of each set, the last visit that gathered it
+  Lists<SetId> parts_;          // of each set, the largest that it was made from
   std::uint64_t visit_ = 0;
   SetUnion union_;
 

@@ -121,7 +121,7 @@ class Regular final : public Operator {
     const double left = std::min(expected_sources_, static_cast<double>(starts.size())) - rows;
     const double ahead = spent / rows * std::max(left, 0.0);
     // The sources so far may be no guide to the rest, so enough work decides it in any case.
-    if (ahead < 1.5 * price && spent < 4 * price) return known_;
+    if (ahead < 1.2 * price && spent < 4 * price) return known_;
 
     const double allowance = std::max(ahead, 4 * spent);
     auto known = propagate_targets(
@@ -135,7 +135,7 @@ class Regular final : public Operator {
 
   double propagation_work(double typical_row) const {
     const double vertices = context().graph.vertex_bound();
-    const double set_work = std::min(typical_row / 2, vertices / 256 + 4);
+    const double set_work = std::min(typical_row / 4, vertices / 256 + 4);
     const double edges = machine_.product_edges();
     const double numbered = machine_.automaton().states() * vertices;
     return edges * (kEdgeWork + set_work) + std::min(edges, numbered) * kNodeWork + numbered / 4;
