@@ -37,7 +37,7 @@ class VertexTexts {
 
   // Empty for an ID that is not in use.
   std::string_view operator[](VertexId vertex) const {
-    const Place& place = places_.at(raw(vertex));
+    const Place& place = places_[raw(vertex)];
     return {bytes_.data() + place.start, place.size};
   }
 
@@ -133,7 +133,7 @@ class Exporter {
     std::vector<bool> is_source(graph_.vertex_bound());
     for (const auto& entry : labels_) {
       const auto table = graph_.table({.label = entry.second});
-      for (const VertexId source : table->sources()) is_source.at(raw(source)) = true;
+      for (const VertexId source : table->sources()) is_source[raw(source)] = true;
     }
     const VertexTexts terms(
         graph_, budget_, [&](std::string& out, VertexId vertex, std::string_view name) {

@@ -235,8 +235,9 @@ class LayoutFinder {
       throw Malformed(
           "no column is named as the label; pick one with --columns, or give every "
           "edge the same with --label");
-    throw Malformed("the table has two " + separator_name(layout_.separator) +
-                    "-separated columns; give its edges a label with --label");
+    throw Malformed(
+        "the table has two " + separator_name(layout_.separator) +
+        "-separated columns; give its edges a label with --label, or pick another --separator");
   }
 
   std::string column_name(std::size_t column) const {

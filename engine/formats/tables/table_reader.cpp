@@ -25,8 +25,12 @@ class TableReader {
       if (records_.filled() == 0 || records_.line() < layout_.top_line) continue;
       if (std::exchange(at_top, false)) {
         if (is_spreadsheet()) records_.allow_hash_names();
-        if (layout_.has_header) continue;
+        if (layout_.has_header) {
+          header_.assign(records_.fields().begin(), records_.fields().end());
+          continue;
+        }
       }
+      if (std::ranges::equal(header_, records_.fields())) note_repeated_header();
       add_row();
     }
     if (const auto [count, first_line] = records_.doubtful_comments(); count > 0)
@@ -42,6 +46,13 @@ class TableReader {
  private:
   // Spreadsheets do not quote a name that starts with `#`, as TSV must.
   bool is_spreadsheet() const { return layout_.separator != '\t' && layout_.separator != ' '; }
+
+  // Files that were joined end to end have several headers, but such an edge may also be meant.
+  void note_repeated_header() {
+    layout_.remarks.push_back("line " + std::to_string(records_.line()) +
+                              " repeats the header, and was read as an edge");
+    header_.clear();
+  }
 
   void add_row() {
     const auto fields = records_.fields();
@@ -77,6 +88,7 @@ class TableReader {
 
   Layout layout_;
   RecordReader records_;
+  std::vector<std::string> header_;
   std::string default_label_;
   GraphSink& sink_;
   std::size_t needed_;

@@ -110,6 +110,7 @@ TEST(Tables, SayHowTheyWereRead) {
   for (const char* part : {"Windows-1252", "semicolon", "source 'from'", "ignored 'weight'"})
     EXPECT_HOLDS(summary, part);
   EXPECT_HOLDS(read_file("g.csv", "from,type,to,\na,b,c,note\n").summary, "ignored column 4");
+  EXPECT_HOLDS(read_file("g.csv", "from,type,to\nfrom,type,to\n").summary, "line 2 repeats");
   EXPECT_HOLDS(read_file("g.csv", "who,relation,whom\na,b,c\n").summary, "--header");
   EXPECT_HOLDS(read_file("g.csv", "a,x,likes\nb,y,likes\n").summary, "--columns");
 }
