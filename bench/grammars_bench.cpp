@@ -104,7 +104,7 @@ void points_to(benchmark::State& state, const std::filesystem::path& file) {
 }
 
 void timed(benchmark::internal::Benchmark* benchmark) {
-  benchmark->Unit(benchmark::kMillisecond)->UseRealTime();
+  benchmark->Unit(benchmark::kMillisecond)->MeasureProcessCPUTime()->UseRealTime();
 }
 
 BENCHMARK(double_cycle)->Arg(1'000)->Arg(4'876)->Apply(timed);

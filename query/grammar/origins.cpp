@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "query/grammar/symbol.h"
+#include "storage/graph/rows.h"
 
 namespace waymark::query::grammar {
 namespace {
@@ -79,7 +80,17 @@ Buffer<VertexId> origins_of(const Bearing& bearing, Context& context) {
   VertexSet origins = first.anywhere ? VertexSet::all(context.graph, context.budget)
                                      : VertexSet(context.graph.vertex_bound(), context.budget);
   if (!first.anywhere) {
-    for (const Arc arc : first.arcs) origins.insert(context.table(arc).sources());
+    // The search may well read the tables of a few labels, but not those of a large family.
+    constexpr std::size_t kFewArcs = 16;
+    for (const Arc arc : first.arcs) {
+      context.budget.check();
+      if (first.arcs.size() <= kFewArcs) {
+        origins.insert(context.table(arc).sources());
+      } else {
+        storage::for_each_row(context.graph, arc,
+                              [&](VertexId source, Vertices) { origins.insert(source); });
+      }
+    }
   }
   origins.sort();
   return {origins.members().begin(), origins.members().end(), context.budget};

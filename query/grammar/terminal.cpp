@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "query/paths/evaluate.h"
+#include "storage/graph/rows.h"
 
 namespace waymark::query::grammar {
 
@@ -55,28 +56,46 @@ FamilyIndex::FamilyIndex(std::shared_ptr<const Family> family, bool inverse, Con
       inverse_(inverse),
       context_(&context),
       has_runs_(context.budget),
+      targets_(context.budget),
       runs_(context.budget),
       by_source_(context.budget) {}
 
+// Both directions read the forward pages, so that the second finds them in the cache.
 void FamilyIndex::build() {
+  struct Edge {
+    VertexId source;
+    std::uint32_t member;
+    VertexId target;
+    auto operator<=>(const Edge&) const = default;
+  };
   Pacer pacer(context_->budget);
-  Vector<std::pair<VertexId, Run>> all(context_->budget);
-  for (const Family::Member& member : family_->members) {
-    const Arc arc{member.label, inverse_};
-    const PairTable& table = context_->table(arc);
-    pacer.tick(256 + table.size());
-    for (std::size_t at = 0; at < table.sources().size(); ++at)
-      all.emplace_back(table.sources()[at], Run{member.suffix, arc, table.row_at(at)});
+  Buffer<Edge> edges(context_->budget);
+  for (std::uint32_t member = 0; member < family_->members.size(); ++member) {
+    const Arc arc{family_->members[member].label};
+    storage::for_each_row(context_->graph, arc, [&](VertexId source, Vertices targets) {
+      pacer.tick(16 + targets.size());
+      for (const VertexId target : targets)
+        edges.push_back(inverse_ ? Edge{target, member, source} : Edge{source, member, target});
+    });
   }
-  std::ranges::stable_sort(all, {}, &std::pair<VertexId, Run>::first);
+  std::sort(edges.begin(), edges.end(), [&](const Edge& a, const Edge& b) {
+    pacer.tick();
+    return a < b;
+  });
 
   has_runs_.resize(bits::words_for(context_->graph.vertex_bound()));
-  runs_.reserve(all.size());
-  for (const auto& [source, run] : all) {
+  targets_.reserve(edges.size());
+  runs_.reserve(edges.size());
+  for (const auto& [source, member, target] : edges) {
     pacer.tick(4);
-    runs_.push_back(run);
+    const auto [suffix, label] = family_->members[member];
     std::span<const Run>& runs = by_source_[source];
-    runs = std::span(runs_).last(runs.size() + 1);
+    if (runs.empty() || runs.back().suffix != suffix) {
+      runs_.push_back({suffix, {label, inverse_}, {}});
+      runs = std::span(runs_).last(runs.size() + 1);
+    }
+    targets_.push_back(target);
+    runs_.back().targets = std::span(targets_).last(runs_.back().targets.size() + 1);
     bits::set(has_runs_.data(), raw(source));
   }
 }

@@ -71,6 +71,7 @@ class FamilyIndex {
   bool inverse_;
   Context* context_;
   Vector<bits::Word> has_runs_;
+  Buffer<VertexId> targets_;
   Vector<Run> runs_;
   FlatMap<VertexId, std::span<const Run>> by_source_;
 };
