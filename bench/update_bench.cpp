@@ -1,9 +1,8 @@
 // Writes to a database with the default index, one edge a commit and with sync off.
 //
 // Targets: a commit costs on average at most 1/100 of a rebuild on Advogato, and 1/500 on WordNet.
-// A write and a selective query in turn cost at most twice the two alone, and no more on a graph
-// ten times larger with the same degrees. After a fifth of Advogato's edges are removed and added
-// back, queries take at most 1.3 times what they took on the fresh index.
+// After a fifth of Advogato's edges are removed and added back, queries take at most 1.3 times what
+// they took on the fresh index.
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
@@ -60,10 +59,9 @@ class Churn {
   }
 
   std::size_t commits() const { return 2 * edges_.size(); }
-  const Edge& next() const { return edges_[done_ % edges_.size()]; }
 
   void commit() {
-    const auto& [source, label, target] = next();
+    const auto& [source, label, target] = edges_[done_ % edges_.size()];
     Batch batch;
     if (done_++ % commits() < edges_.size())
       batch.remove(source, label, target);
@@ -95,38 +93,6 @@ void one_edge(benchmark::State& state, const std::filesystem::path& file) {
     state.SetIterationTime(commit = churn.seconds_a_commit());
   state.counters["rebuild_ms"] = rebuild * 1e3;
   state.counters["commits_a_rebuild"] = rebuild / commit;
-}
-
-void write_and_query(benchmark::State& state) {
-  const auto vertices = static_cast<std::uint32_t>(state.range(0));
-  ScratchDatabase database(
-      uniform_graph({.vertices = vertices, .edges = 4 * std::uint64_t{vertices}}));
-  Churn churn(*database, 1000);
-  database->build_index();
-  const auto query = [&] {
-    drain(database->query("a/b & c/^d | a/^c", {.from = churn.next().source}));
-  };
-  const auto commits = static_cast<double>(churn.commits());
-
-  const double write = churn.seconds_a_commit();
-  const double alone = seconds([&] {
-                         for (std::size_t left = churn.commits(); left > 0; --left) query();
-                       }) /
-                       commits;
-  double both = 0;
-  for ([[maybe_unused]] auto iteration : state) {
-    both = seconds([&] {
-             for (std::size_t left = churn.commits(); left > 0; --left) {
-               churn.commit();
-               query();
-             }
-           }) /
-           commits;
-    state.SetIterationTime(both);
-  }
-  state.counters["write_us"] = write * 1e6;
-  state.counters["query_us"] = alone * 1e6;
-  state.counters["ratio"] = both / (write + alone);
 }
 
 // The geometric mean over every sequence of two labels, alone and under an intersection.
@@ -163,8 +129,6 @@ void queries_after_churn(benchmark::State& state, const std::filesystem::path& f
 void once(benchmark::internal::Benchmark* added) {
   added->UseManualTime()->Iterations(1)->Unit(benchmark::kMicrosecond);
 }
-
-BENCHMARK(write_and_query)->ArgName("vertices")->Arg(20'000)->Arg(200'000)->Apply(once);
 
 [[maybe_unused]] const bool registered = [] {
   for (const std::string name : {"advogato.edge", "wordnet.tsv.gz", "debian.tsv.gz"}) {

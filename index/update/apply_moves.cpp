@@ -44,27 +44,27 @@ class BlockIds {
     if (raw(block) < summary_.built_bound() || classes_[id].layer() < classes_.k()) return;
     classes_.encode(id, block_of_, encoded_);
     signatures_.erase(encoded_);
-    unused_change_.added.push_back(block);
+    unused_change_.add(block);
   }
 
   void write(storage::Transaction& transaction) {
     signatures_.write(transaction);
-    if (unused_change_.added.empty() && unused_change_.removed.empty()) return;
-    storage::edit_posting(transaction, storage::kUnusedPosting, unused_change_,
+    if (unused_change_.toggles.empty()) return;
+    summary_.unused_ids += unused_change_.blocks;
+    storage::edit_posting(transaction, storage::kUnusedPosting, std::move(unused_change_),
                           summary_.block_bound());
-    summary_.unused_ids += unused_change_.added.size() - unused_change_.removed.size();
   }
 
  private:
   BlockId take_id() {
-    std::vector<BlockId>& taken = unused_change_.removed;
-    if (taken.size() == summary_.unused_ids) return BlockId{summary_.strata.back().end++};
+    if (taken_ == summary_.unused_ids) return BlockId{summary_.strata.back().end++};
     if (unused_.empty()) {
       unused_ = storage::posting(view_, storage::kUnusedPosting, summary_.block_bound())
                     ->blocks.members(classes_.size());
     }
-    if (taken.size() == unused_.size()) storage::throw_damaged("the index miscounts its blocks");
-    return taken.emplace_back(unused_[taken.size()]);
+    if (taken_ == unused_.size()) storage::throw_damaged("the index miscounts its blocks");
+    unused_change_.remove(unused_[taken_]);
+    return unused_[taken_++];
   }
 
   const storage::View& view_;
@@ -74,6 +74,7 @@ class BlockIds {
   Vector<BlockId> block_of_;
   std::string encoded_;
   std::vector<BlockId> unused_;
+  std::size_t taken_ = 0;  // of those
   storage::PostingChange unused_change_;
 };
 
@@ -85,7 +86,7 @@ struct Growth {
 
   void add_to(storage::PostingChange& change) const {
     change.pairs += pairs;
-    if (blocks != 0) (blocks > 0 ? change.added : change.removed).push_back(block);
+    if (blocks != 0) change.toggle(block, blocks);
   }
 };
 
@@ -99,15 +100,15 @@ class PostingChanges {
   }
 
   void write(storage::Transaction& transaction, const CoreTable& table, Summary& summary,
-             const Budget& budget) const {
-    const auto edit = [&](std::string_view name, const storage::PostingChange& change) {
-      if (change.pairs == 0 && change.added.empty() && change.removed.empty()) return 0;
-      return storage::edit_posting(transaction, name, change, summary.block_bound());
+             const Budget& budget) {
+    const auto edit = [&](std::string_view name, storage::PostingChange& change) {
+      if (change.pairs == 0 && change.toggles.empty()) return 0;
+      return storage::edit_posting(transaction, name, std::move(change), summary.block_bound());
     };
     Pacer pacer(budget);
-    for (const auto& [core, change] : cores_) {
+    for (auto& [core, change] : cores_) {
+      summary.postings += change.blocks;
       summary.cores += edit(storage::core_posting(table.key(core)), change);
-      summary.postings += change.added.size() - change.removed.size();
       pacer.tick(1024);
     }
     edit(storage::kLoopPosting, loops_);

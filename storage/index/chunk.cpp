@@ -147,6 +147,7 @@ Chunk decode_chunk(std::string_view bytes) {
 
 std::string encode_patch(std::span<const BlockChange> patch) {
   std::string out;
+  out.reserve(8 * patch.size());
   BlockId previous{};
   for (const BlockChange& change : patch) {
     out.push_back(change.added ? 1 : 0);

@@ -13,6 +13,7 @@ namespace {
 
 constexpr char kBitmapTag = 'b';
 constexpr char kHeadTag = 'h';  // in the page cache, the key of the whole set
+constexpr const char* kWhat = "a posting of the index";
 
 std::string key_of(char tag, std::string_view name) {
   std::string key(1, tag);
@@ -21,7 +22,7 @@ std::string key_of(char tag, std::string_view name) {
 
 // Balances rewriting the head at each write against rewriting the bitmap now and then.
 bool fits_head(std::size_t toggles, std::uint64_t blocks) {
-  return static_cast<double>(toggles) <= 64 + std::sqrt(static_cast<double>(blocks));
+  return static_cast<double>(toggles) <= 64 + 2 * std::sqrt(static_cast<double>(blocks));
 }
 
 struct FreeBitmap {
@@ -29,15 +30,45 @@ struct FreeBitmap {
 };
 using Bitmap = std::unique_ptr<roaring_bitmap_t, FreeBitmap>;
 
+Bitmap to_bitmap(std::span<const BlockId> blocks) {
+  Bitmap bitmap(
+      roaring_bitmap_of_ptr(blocks.size(), reinterpret_cast<const std::uint32_t*>(blocks.data())));
+  if (!bitmap) throw std::bad_alloc();
+  return bitmap;
+}
+
+// Checks the frame but not the values. CRoaring itself prints when it fails, and trusts a negative
+// number of containers.
+Bitmap deserialize(std::string_view bytes) {
+  Decoder in(bytes, kWhat);
+  const bool has_count = in.byte() == (SERIAL_COOKIE_NO_RUNCONTAINER & 0xff);
+  in.require(!has_count || in.bytes(7).back() == 0);
+  in.require(roaring_bitmap_portable_deserialize_size(bytes.data(), bytes.size()) == bytes.size());
+  Bitmap bitmap(roaring_bitmap_portable_deserialize_safe(bytes.data(), bytes.size()));
+  in.require(bitmap != nullptr);
+  return bitmap;
+}
+
+std::string serialize(const Bitmap& bitmap) {
+  roaring_bitmap_run_optimize(bitmap.get());
+  std::string bytes(roaring_bitmap_portable_size_in_bytes(bitmap.get()), '\0');
+  roaring_bitmap_portable_serialize(bitmap.get(), bytes.data());
+  return bytes;
+}
+
 PostingHead read_head(const View& view, std::string_view name, std::uint32_t block_bound) {
   const std::optional<std::string> bytes = view.get(Family::postings, key_of(kHeadTag, name));
   return bytes ? decode_posting_head(*bytes, block_bound) : PostingHead();
 }
 
-BlockSet read_bitmap(const View& view, std::string_view name, std::uint32_t block_bound) {
-  const std::optional<std::string> bytes = view.get(Family::postings, key_of(kBitmapTag, name));
+std::string bitmap_bytes(const View& view, std::string_view name) {
+  std::optional<std::string> bytes = view.get(Family::postings, key_of(kBitmapTag, name));
   if (!bytes) throw_damaged("a posting of the index is missing");
-  return decode_bitmap(*bytes, block_bound);
+  return std::move(*bytes);
+}
+
+BlockSet read_bitmap(const View& view, std::string_view name, std::uint32_t block_bound) {
+  return decode_bitmap(bitmap_bytes(view, name), block_bound);
 }
 
 // A bitmap under a head that is being written to stays cached, for the next head.
@@ -64,18 +95,26 @@ Posting assemble(BlockSet blocks, const PostingHead& head) {
 // Empties the head's toggles into the bitmap, or the other way round if the set has become small.
 void fold(Transaction& transaction, std::string_view name, PostingHead& head,
           std::uint32_t block_bound) {
-  auto bitmap = std::make_shared<Posting>();
-  bitmap->blocks = members(transaction, name, head, block_bound);
-  head.toggles = bitmap->blocks.members();
-  head.has_bitmap = !fits_head(head.toggles.size(), head.blocks);
+  auto whole =
+      std::make_shared<Posting>(assemble(members(transaction, name, head, block_bound), head));
   const std::string key = key_of(kBitmapTag, name);
-  if (!head.has_bitmap) {
+  if (fits_head(head.blocks, head.blocks)) {
+    head.toggles = whole->blocks.members();
+    head.has_bitmap = false;
     transaction.erase(Family::postings, key);
     return;
   }
-  transaction.put(Family::postings, key, encode_bitmap(head.toggles));
-  transaction.keep(Family::postings, key, std::move(bitmap));
+  Bitmap bitmap = to_bitmap(head.toggles);
+  if (head.has_bitmap) {
+    // Decoding the members has vouched for these bytes.
+    Bitmap stored = deserialize(bitmap_bytes(transaction, name));
+    roaring_bitmap_xor_inplace(stored.get(), bitmap.get());
+    bitmap = std::move(stored);
+  }
+  transaction.put(Family::postings, key, serialize(bitmap));
+  transaction.keep(Family::postings, key, std::move(whole));
   head.toggles.clear();
+  head.has_bitmap = true;
 }
 
 }  // namespace
@@ -84,6 +123,7 @@ std::string core_posting(std::string_view canonical_key) { return key_of('c', ca
 
 std::string encode_posting_head(const PostingHead& head) {
   std::string out;
+  out.reserve(15 + 2 * head.toggles.size());
   put_varint(out, head.blocks);
   put_varint(out, head.pairs);
   out.push_back(head.has_bitmap ? 1 : 0);
@@ -96,7 +136,7 @@ std::string encode_posting_head(const PostingHead& head) {
 }
 
 PostingHead decode_posting_head(std::string_view bytes, std::uint32_t block_bound) {
-  Decoder in(bytes, "a posting of the index");
+  Decoder in(bytes, kWhat);
   PostingHead head;
   head.blocks = in.varint();
   head.pairs = in.varint();
@@ -113,47 +153,35 @@ PostingHead decode_posting_head(std::string_view bytes, std::uint32_t block_boun
 }
 
 BlockSet decode_bitmap(std::string_view bytes, std::uint32_t block_bound) {
-  // CRoaring prints when it fails, trusts a negative number of containers, and checks no values.
-  Decoder in(bytes, "a posting of the index");
-  const bool has_count = in.byte() == (SERIAL_COOKIE_NO_RUNCONTAINER & 0xff);
-  in.require(!has_count || in.bytes(7).back() == 0);
-  in.require(roaring_bitmap_portable_deserialize_size(bytes.data(), bytes.size()) == bytes.size());
-  const Bitmap bitmap(roaring_bitmap_portable_deserialize_safe(bytes.data(), bytes.size()));
-  in.require(bitmap != nullptr);
-
+  const Bitmap bitmap = deserialize(bytes);
   struct Collected {
     std::uint32_t bound;
-    std::vector<BlockId> blocks;
+    Buffer<BlockId> blocks;
   } collected{block_bound, {}};
+  collected.blocks.reserve(
+      std::min<std::uint64_t>(roaring_bitmap_get_cardinality(bitmap.get()), block_bound));
   const auto collect = [](std::uint32_t block, void* state) {
     auto& [bound, blocks] = *static_cast<Collected*>(state);
     if (block >= bound || (!blocks.empty() && block <= raw(blocks.back()))) return false;
     blocks.push_back(BlockId{block});
     return true;
   };
+  const Decoder in(bytes, kWhat);
   in.require(roaring_iterate(bitmap.get(), collect, &collected));
-  return BlockSet().toggled(collected.blocks);
+  BlockSet blocks = BlockSet().toggled(collected.blocks);
+
+  // CRoaring sizes its buffers by the count that each container of 65,536 blocks claims.
+  std::uint64_t below = 0;
+  for (std::uint64_t begin = 0; begin < block_bound; begin += 1 << 16) {
+    below += blocks.count(begin, begin + (1 << 16));
+    in.require(roaring_bitmap_rank(bitmap.get(), static_cast<std::uint32_t>(begin + 0xffff)) ==
+               below);
+  }
+  in.require(roaring_bitmap_get_cardinality(bitmap.get()) == below);
+  return blocks;
 }
 
-std::string encode_bitmap(std::span<const BlockId> blocks) {
-  const Bitmap bitmap(roaring_bitmap_create());
-  if (!bitmap) throw std::bad_alloc();
-  for (auto run = blocks.begin(); run != blocks.end();) {
-    // Adding a range costs what adding some dozens of single blocks does.
-    constexpr std::uint32_t kLongRun = 64;
-    const auto end = run + std::min<std::ptrdiff_t>(kLongRun, blocks.end() - run);
-    if (raw(end[-1]) - raw(*run) + 1 == end - run)
-      roaring_bitmap_add_range_closed(bitmap.get(), raw(*run), raw(end[-1]));
-    else
-      roaring_bitmap_add_many(bitmap.get(), static_cast<std::size_t>(end - run),
-                              reinterpret_cast<const std::uint32_t*>(&*run));
-    run = end;
-  }
-  roaring_bitmap_run_optimize(bitmap.get());
-  std::string bytes(roaring_bitmap_portable_size_in_bytes(bitmap.get()), '\0');
-  roaring_bitmap_portable_serialize(bitmap.get(), bytes.data());
-  return bytes;
-}
+std::string encode_bitmap(std::span<const BlockId> blocks) { return serialize(to_bitmap(blocks)); }
 
 std::shared_ptr<const Posting> posting(const View& view, std::string_view name,
                                        std::uint32_t block_bound) {
@@ -193,19 +221,17 @@ void load_postings(Transaction& transaction, std::size_t count,
   }
 }
 
-int edit_posting(Transaction& transaction, std::string_view name, const PostingChange& change,
+int edit_posting(Transaction& transaction, std::string_view name, PostingChange change,
                  std::uint32_t block_bound) {
   PostingHead head = read_head(transaction, name, block_bound);
   const bool was_filled = head.blocks > 0;
-  head.blocks += change.added.size() - change.removed.size();
+  head.blocks += static_cast<std::uint64_t>(change.blocks);
   head.pairs += static_cast<std::uint64_t>(change.pairs);
 
-  std::vector<BlockId> changed = change.added;
-  changed.insert(changed.end(), change.removed.begin(), change.removed.end());
-  std::ranges::sort(changed);
+  std::ranges::sort(change.toggles);
   std::vector<BlockId> toggles;
-  toggles.reserve(head.toggles.size() + changed.size());
-  std::ranges::set_symmetric_difference(head.toggles, changed, std::back_inserter(toggles));
+  toggles.reserve(head.toggles.size() + change.toggles.size());
+  std::ranges::set_symmetric_difference(head.toggles, change.toggles, std::back_inserter(toggles));
   head.toggles = std::move(toggles);
   if (!fits_head(head.toggles.size(), head.blocks) || (head.blocks == 0 && head.has_bitmap))
     fold(transaction, name, head, block_bound);

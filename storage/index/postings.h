@@ -61,13 +61,21 @@ void load_postings(Transaction& transaction, std::size_t count,
                    const std::function<PostingSource(std::size_t)>& source);
 
 struct PostingChange {
-  std::vector<BlockId> added;
-  std::vector<BlockId> removed;
+  std::vector<BlockId> toggles;  // the blocks that come or go, in any order
+  std::int64_t blocks = 0;       // how many more there are then
   std::int64_t pairs = 0;
+
+  void add(BlockId block) { toggle(block, 1); }
+  void remove(BlockId block) { toggle(block, -1); }
+  void toggle(BlockId block, int growth) {
+    if (toggles.empty()) toggles.reserve(16);
+    toggles.push_back(block);
+    blocks += growth;
+  }
 };
 
 // Returns 1 if the set was empty and no longer is, -1 for the reverse, and else 0.
-int edit_posting(Transaction& transaction, std::string_view name, const PostingChange& change,
+int edit_posting(Transaction& transaction, std::string_view name, PostingChange change,
                  std::uint32_t block_bound);
 
 }  // namespace waymark::storage

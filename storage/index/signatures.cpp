@@ -42,7 +42,7 @@ std::vector<SignatureEntry> decode_signature_bucket(std::string_view bytes) {
 }
 
 std::uint32_t signature_buckets_for(std::uint64_t signatures) {
-  constexpr std::uint64_t kPerBucket = 32;
+  constexpr std::uint64_t kPerBucket = 16;
   constexpr std::uint64_t kMaxBuckets = 1 << 22;
   return static_cast<std::uint32_t>(std::min(signatures / kPerBucket + 1, kMaxBuckets));
 }
@@ -139,7 +139,11 @@ std::shared_ptr<const SignatureTable::Bucket> SignatureTable::stored(std::uint32
 std::string& SignatureTable::changed(std::string_view signature) {
   const std::uint32_t bucket = bucket_of(signature, buckets_);
   const auto [found, is_new] = changed_.try_emplace(bucket);
-  if (is_new) found->second = stored(bucket)->entries;
+  if (is_new) {
+    const std::shared_ptr<const Bucket> before = stored(bucket);
+    found->second.reserve(before->entries.size() + signature.size() + 8);
+    found->second.append(before->entries);
+  }
   return found->second;
 }
 

@@ -114,8 +114,8 @@ TEST(Build, SpillsAndExcludesMoreUnderASmallMemoryLimit) {
 TEST(Build, LeavesTheOldIndexWhenItFails) {
   Loaded db(parallel_labels(40));
   const Counts before = counts(db.database().build_index({.k = 1}));
-  expect_refusal(db.database(), {.k = 4, .intersections = unlimited, .full = true},
-                 ErrorCode::limit, "--intersections");
+  expect_refusal(db.database(), {.intersections = unlimited, .full = true}, ErrorCode::limit,
+                 "--intersections");
   expect_refusal(db.database(), {.k = 0}, ErrorCode::invalid_argument, "--k");
   expect_refusal(db.database(), {.k = 65}, ErrorCode::invalid_argument, "--k");
   expect_refusal(db.database(), {.intersections = 0}, ErrorCode::invalid_argument,

@@ -98,7 +98,7 @@ Setup random_setup(Random& random) {
   } else if (settings.k + (settings.full ? 1 : 0) > 2) {
     // Intersections of joins have too many cores on any but the smallest graphs.
     settings.intersections = settings.k == 3 && settings.full ? 1 : 1 + random.below(2);
-    if (settings.intersections > 1) setup.shape = {.vertices = 6, .edges = 5, .labels = {"a", "b"}};
+    if (settings.intersections > 1) setup.shape = {.vertices = 7, .edges = 5, .labels = {"a", "b"}};
   }
   return setup;
 }

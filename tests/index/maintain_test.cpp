@@ -22,7 +22,9 @@ Graph changed(Graph graph, const GraphShape& shape, Random& random) {
     else if (graph.edges.size() > shape.edges || (random.one_in(3) && !graph.edges.empty()))
       graph.edges.erase(Edge(random.pick(graph.edges)));
     else
-      graph.add(vertex(), random.one_in(8) ? "new" : random.pick(shape.labels), vertex());
+      graph.add(vertex(),
+                shape.labels.size() > 2 && random.one_in(8) ? "new" : random.pick(shape.labels),
+                vertex());
   }
   return graph;
 }
@@ -154,7 +156,7 @@ TEST_F(MaintainTest, CheckFindsWhatDiffersFromAFreshBuild) {
         storage::edit_blocks(writes, {&stray, 1}, bound());
       },
       [&](Transaction& writes) {
-        storage::edit_posting(writes, storage::kLoopPosting, {{BlockId{bound() - 1}}, {}}, bound());
+        storage::edit_posting(writes, storage::kLoopPosting, {{BlockId{bound() - 1}}, 1}, bound());
       },
       [&](Transaction& writes) { writes.replace(storage::Family::signatures); },
       [&](Transaction& writes) {

@@ -98,10 +98,15 @@ TEST_F(IndexPages, PostingsGrowAndShrinkAsAPlainSetDoes) {
   const auto toggle = [&](const std::set<BlockId>& blocks) {
     const int was_filled = model.empty() ? 0 : 1;
     PostingChange change;
-    for (const BlockId block : blocks)
-      (model.erase(block) > 0 ? change.removed : change.added).push_back(block);
-    model.insert(change.added.begin(), change.added.end());
-    change.pairs = 2 * (std::ssize(change.added) - std::ssize(change.removed));
+    for (const BlockId block : blocks) {
+      if (model.erase(block) > 0) {
+        change.remove(block);
+      } else {
+        change.add(block);
+        model.insert(block);
+      }
+    }
+    change.pairs = 2 * change.blocks;
     commit([&](Transaction& transaction) {
       EXPECT_EQ(edit_posting(transaction, "c", change, kBlocks),
                 (model.empty() ? 0 : 1) - was_filled);
