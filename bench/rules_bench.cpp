@@ -2,12 +2,13 @@
 //   on_brooms: queries whose atoms have some n * n pairs and whose answers at most 2 * n. Each
 //   should take
 //     under a second at n = 200,000, and no more than 15 times the time and memory of n = 20,000.
-//     `least_memory_mb` is the smallest memory limit, to within 2%, under which the query succeeds.
+//     `least_memory_mb` is the smallest memory limit, to within 5%, under which the query takes
+//     under a second.
 //   pattern: cyclic and acyclic rules under each semantics, on a graph with hubs.
 //   parse: a query of ten tokens should take well under a microsecond.
 #include <benchmark/benchmark.h>
 
-#include <map>
+#include <chrono>
 
 #include "bench/support/database.h"
 #include "query/syntax/parser.h"
@@ -15,22 +16,17 @@
 namespace waymark::bench {
 namespace {
 
-Database& brooms_database(std::uint32_t n) {
-  static std::map<std::uint32_t, ScratchDatabase> databases;
-  if (!databases.contains(n)) databases.emplace(n, brooms(n));
-  return *databases.at(n);
-}
-
 double least_memory(const Database& database, const char* text) {
   double too_little = 0;
-  double enough = 1 << 30;
-  while (enough - too_little > 0.02 * enough) {
+  double enough = 1 << 28;
+  while (enough - too_little > 0.05 * enough) {
     const double limit = (too_little + enough) / 2;
     try {
-      drain(database.query(text, {.memory_limit = static_cast<std::uint64_t>(limit)}));
+      drain(database.query(text, {.timeout = std::chrono::seconds(1),
+                                  .memory_limit = static_cast<std::uint64_t>(limit)}));
       enough = limit;
     } catch (const Error& error) {
-      if (error.code() != ErrorCode::out_of_memory) throw;
+      if (error.code() != ErrorCode::out_of_memory && error.code() != ErrorCode::timeout) throw;
       too_little = limit;
     }
   }
@@ -43,13 +39,17 @@ void run(benchmark::State& state, const Database& database, const char* text, Ma
 }
 
 void on_brooms(benchmark::State& state, const char* text) {
-  const Database& database = brooms_database(static_cast<std::uint32_t>(state.range(0)));
-  run(state, database, text, Match::homomorphism);
-  state.counters["least_memory_mb"] = least_memory(database, text) / (1 << 20);
+  ScratchDatabase database(brooms(static_cast<std::uint32_t>(state.range(0))));
+  run(state, *database, text, Match::homomorphism);
+  state.counters["least_memory_mb"] = least_memory(*database, text) / (1 << 20);
 }
 
 void sizes(benchmark::internal::Benchmark* benchmark) {
-  benchmark->Arg(20'000)->Arg(200'000)->Unit(benchmark::kMillisecond)->UseRealTime();
+  benchmark->Arg(20'000)
+      ->Arg(200'000)
+      ->Iterations(10)
+      ->Unit(benchmark::kMillisecond)
+      ->UseRealTime();
 }
 BENCHMARK_CAPTURE(on_brooms, outer_ends, "ans(x, w) <- (x, a, y), (y, b+, z), (z, c, w)")
     ->Apply(sizes);

@@ -14,7 +14,8 @@ namespace {
 
 constexpr std::uint32_t kUnplaced = std::numeric_limits<std::uint32_t>::max();
 
-// A detour guards an atom that has this many times its pairs.
+// A detour guards an atom that has this many times its pairs, unless it has itself this many times
+// the edges of the graph: the estimate of a closure is too rough to justify listing more.
 constexpr double kGuardRatio = 8;
 // Detours are sought only in rules of at most this many atoms, and have at most so many themselves.
 constexpr std::size_t kMaxGuardedAtoms = 32;
@@ -180,7 +181,8 @@ class Planner {
     if (as<Arc>(link.path) != nullptr) return;
     std::vector<Variable> route{near};
     Path best;
-    double fewest = link.pairs / kGuardRatio;
+    const auto edges = static_cast<double>(context_.graph.edge_count());
+    double fewest = std::min(link.pairs / kGuardRatio, edges * kGuardRatio);
     for_each_detour(route, identity(), far, [&](const Path& detour) {
       const double pairs = paths::estimate(detour, context_).pairs;
       if (pairs < fewest) std::tie(best, fewest) = std::pair(detour, pairs);
