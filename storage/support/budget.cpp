@@ -15,7 +15,7 @@
 namespace waymark {
 namespace {
 
-
+constexpr std::uint64_t kMebibyte = 1 << 20;
 
 // The least memory limit among this process's control group and its ancestors.
 std::uint64_t container_limit(std::uint64_t limit) {
@@ -74,7 +74,9 @@ void Budget::charge(std::size_t bytes) {
   }
   throw Failure(Fault::out_of_memory,
                 "this needs more than the memory limit of " +
-                    with_unit(static_cast<double>(limits_.memory) / (1 << 20), "MiB") +
+                    (limits_.memory < kMebibyte
+                         ? std::to_string(limits_.memory) + " bytes"
+                         : with_unit(static_cast<double>(limits_.memory) / kMebibyte, "MiB")) +
                     "; ask for less or raise --memory-limit");
 }
 
