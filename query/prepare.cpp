@@ -1,5 +1,6 @@
 #include "query/prepare.h"
 
+#include "query/grammar/stream.h"
 #include "query/paths/evaluate.h"
 #include "query/rules/evaluate.h"
 #include "query/syntax/parser.h"
@@ -40,8 +41,10 @@ Prepared prepare_pairs(const syntax::Expr& expr, const Request& request, Resolve
   const std::optional<Ends> found = find_ends(request, resolver);
   if (!found) path = nothing();
   const Ends ends = found.value_or(Ends{});
-  return {wants_witnesses ? witness::open(path, ends, request.paths, resolver.context())
-                          : paths::open(path, ends, resolver.context()),
+  Context& context = resolver.context();
+  const auto open = grammar::gains_by_streaming(path, context) ? grammar::stream : paths::open;
+  return {wants_witnesses ? witness::open(path, ends, request.paths, context)
+                          : open(path, ends, context),
           {"source", "target"}};
 }
 

@@ -69,7 +69,17 @@ class PairCursor final : public Cursor {
   std::array<const VertexId*, 2> columns_{};
 };
 
+bool calls_symbol(const Path& path) {
+  return as_symbol(path) != nullptr ||
+         (as<Meet>(path) == nullptr && std::ranges::any_of(parts_of(path), calls_symbol));
+}
+
 }  // namespace
+
+bool gains_by_streaming(const Path& path, const Context& context) {
+  constexpr std::uint64_t kFewRows = 100'000;
+  return context.limit && *context.limit <= kFewRows && calls_symbol(path);
+}
 
 std::unique_ptr<Cursor> stream(const Path& path, Ends ends, Context& context) {
   return std::make_unique<PairCursor>(path, ends, context);

@@ -94,7 +94,10 @@ TEST_F(Grammars, RandomOnesInsideExpressionsAgree) {
     for (const Expr& use : {repeat(a / s, 1), inverse(s) / a, s & repeat(a, 0), repeat(a & s, 1),
                             a / (s & identity()) / s, repeat(s, 19, 21)}) {
       query.expression = use;
-      check(query, random.ends(graph_));
+      QueryOptions options = random.ends(graph_);
+      check(query, options);
+      options.limit = 1'000;  // more than there are, but it changes the evaluator
+      check(query, options);
     }
   }
 }
@@ -262,6 +265,8 @@ TEST_F(Grammars, ABoundEndOrALimitDerivesLittle) {
     EXPECT_EQ(rows({.to = "a10"}), 5);
     EXPECT_EQ(rows({.from = "0", .to = "a9"}), 1);
     EXPECT_EQ(rows({.limit = 10}), 10);
+    const QueryOptions few{.lengths = lengths, .limit = 10, .memory_limit = 2 << 20};
+    EXPECT_EQ(db_.rows("T -> S a; " + text, few).size(), 10);
     expect_error(text, ErrorCode::out_of_memory, "memory",
                  {.lengths = lengths, .memory_limit = 2 << 20});
     expect_error(text, ErrorCode::timeout, "timed out", {.lengths = lengths, .timeout = 2ms});
