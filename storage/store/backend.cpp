@@ -8,7 +8,9 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <chrono>
+#include <cstdlib>
 #include <thread>
 #include <utility>
 
@@ -23,6 +25,8 @@ constexpr std::array<const char*, kFamilyCount> kFamilyNames = {"default",    "n
                                                                 "signatures", "blocks", "postings"};
 
 constexpr int kMostLooseTables = 8;
+
+std::atomic<bool> process_is_exiting{false};
 
 class SilentLogger final : public rocksdb::Logger {
  public:
@@ -108,6 +112,23 @@ std::vector<rocksdb::ColumnFamilyDescriptor> family_descriptors() {
 }
 
 }  // namespace
+
+std::shared_ptr<Backend> Backend::open(std::shared_ptr<Folder> folder, std::size_t cache_bytes) {
+  std::shared_ptr<Backend> backend(new Backend(std::move(folder), cache_bytes), close);
+  // Registered after RocksDB has made its statics, this runs before they are destroyed.
+  [[maybe_unused]] static const int registered = std::atexit([] { process_is_exiting = true; });
+  return backend;
+}
+
+// A static that is older than RocksDB's own outlives them, and its threads. A database in one is
+// therefore left open, and reachable for leak checkers. Its log has every commit.
+void Backend::close(Backend* backend) {
+  static std::atomic<Backend*> left_open{nullptr};
+  if (process_is_exiting)
+    backend->next_left_open_ = left_open.exchange(backend);
+  else
+    delete backend;
+}
 
 Backend::Backend(std::shared_ptr<Folder> folder, std::size_t cache_bytes)
     : folder_(std::move(folder)),

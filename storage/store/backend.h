@@ -15,8 +15,7 @@ namespace waymark::storage {
 // Shared by a store and its snapshots; the last of them closes the files and frees the lock.
 class Backend {
  public:
-  Backend(std::shared_ptr<Folder> folder, std::size_t cache_bytes);
-  ~Backend();
+  static std::shared_ptr<Backend> open(std::shared_ptr<Folder> folder, std::size_t cache_bytes);
 
   const Folder& folder() const { return *folder_; }
   PageCache& cache() { return cache_; }
@@ -37,6 +36,10 @@ class Backend {
   bool can_write() const { return !files_->is_frozen(); }
 
  private:
+  Backend(std::shared_ptr<Folder> folder, std::size_t cache_bytes);
+  ~Backend();
+  static void close(Backend* backend);
+
   std::uint64_t property(Family family, const std::string& name) const;
   void await_compaction() const;
 
@@ -46,6 +49,7 @@ class Backend {
   PageCache cache_;
   std::unique_ptr<rocksdb::DB> db_;
   std::vector<rocksdb::ColumnFamilyHandle*> handles_;
+  Backend* next_left_open_ = nullptr;
 };
 
 }  // namespace waymark::storage

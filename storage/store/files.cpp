@@ -25,8 +25,9 @@ void require_ok(const rocksdb::Status& status, std::string_view action) {
 }
 
 std::uint32_t crc32c(std::string_view bytes) {
-  const auto generator =
-      rocksdb::GetFileChecksumGenCrc32cFactory()->CreateFileChecksumGenerator({});
+  // Never destroyed, as a compaction may write the seal while the process exits.
+  static const auto& factory = *new auto(rocksdb::GetFileChecksumGenCrc32cFactory());
+  const auto generator = factory->CreateFileChecksumGenerator({});
   generator->Update(bytes.data(), bytes.size());
   generator->Finalize();
   const std::string checksum = generator->GetChecksum();

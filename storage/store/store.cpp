@@ -42,8 +42,7 @@ Store::Store(std::shared_ptr<Folder> folder, std::size_t cache_bytes)
 Store::~Store() = default;
 
 void Store::open_backend() {
-  publish(
-      std::make_shared<const CommittedView>(std::make_shared<Backend>(folder_, cache_bytes_), 0));
+  publish(std::make_shared<const CommittedView>(Backend::open(folder_, cache_bytes_), 0));
 }
 
 void Store::publish(std::shared_ptr<const CommittedView> view) {

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <cstdlib>
 #include <optional>
 #include <string>
 
@@ -202,6 +203,18 @@ TEST_F(StoreTest, ANewerFormatIsRefusedByName) {
     EXPECT_EQ(failure.fault(), Fault::newer_format);
     EXPECT_NE(std::string(failure.what()).find("format version 12"), std::string::npos);
   }
+}
+
+TEST(StoreDeathTest, AStoreInAStaticOlderThanRocksDbLetsTheProcessExit) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");  // a new process, in which nothing was opened yet
+  const auto write_and_exit = [] {
+    static const test::Scratch scratch;
+    static std::optional<Store> store;
+    store.emplace(scratch / "db", StoreOptions{Access::create});
+    commit(*store, Family::names, {{"key", "value"}});
+    std::exit(0);
+  };
+  EXPECT_EXIT(write_and_exit(), testing::ExitedWithCode(0), "");
 }
 
 TEST(PageCache, StaysWithinItsCapacityAndKeepsWhatIsUsed) {
