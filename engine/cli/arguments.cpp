@@ -21,8 +21,8 @@ void check(const QueryCommand& command) {
 
 void check(const IndexCommand& command) {
   const IndexOptions& options = command.options;
-  if (command.drop && (options.k != IndexOptions().k || options.intersections || options.full ||
-                       options.budget || !options.interests.empty()))
+  if (command.drop && (command.has_k || options.intersections || options.full || options.budget ||
+                       !options.interests.empty()))
     refuse("--drop goes with no setting of the index");
 }
 

@@ -25,6 +25,7 @@ struct ImportCommand {
 struct IndexCommand {
   std::filesystem::path database;
   IndexOptions options;
+  bool has_k = false;  // whether options.k was given
   bool drop = false;
 };
 

@@ -103,6 +103,7 @@ class Shell {
   bool goes_on(const std::string& text) {
     const auto [word, rest] = split_first(text);
     if (word == ".set") return false;
+    if (!script_.empty() && split_first(script_.back()).first.starts_with('|')) return true;
     const Shape shape = shape_of(word.starts_with('.') ? rest : text);
     return shape == Shape::open || (shape == Shape::definition && takes_next_line());
   }

@@ -1,5 +1,6 @@
 #include "engine/cli/usage.h"
 
+#include <algorithm>
 #include <initializer_list>
 
 #include "engine/cli/values.h"
@@ -146,15 +147,16 @@ Usage usage_of(ImportCommand& command) {
 
 Usage usage_of(IndexCommand& command) {
   IndexOptions& options = command.options;
-  const auto parse_k = [](const std::string& text) {
-    return static_cast<unsigned>(parse_count(text, 1, std::numeric_limits<unsigned>::max()));
+  const auto set_k = [&command](const std::string& text) {
+    command.has_k = true;
+    command.options.k = static_cast<unsigned>(std::min<std::uint64_t>(
+        parse_count(text, 1, unlimited), std::numeric_limits<unsigned>::max()));
   };
   return {
       "index",
       "Build the index that speeds up conjunctive path queries",
       {database(command.database),
-       {"--k", "N", "The largest diameter that one lookup answers; default: 2",
-        assign(options.k, parse_k)},
+       {"--k", "N", "The largest diameter that one lookup answers; default: 2", set_k},
        {"--intersections", "N|unlimited", "The most conjuncts in a stored intersection; default: 2",
         assign(options.intersections, parse_bound)},
        toggle("--full", options.full, "Also store intersections at the top of a query"),

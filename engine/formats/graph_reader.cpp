@@ -42,9 +42,12 @@ std::string_view first_line(std::string_view text) {
   return {};
 }
 
+bool describes_table(const ImportOptions& options) {
+  return !options.columns.empty() || options.header || options.label || options.separator;
+}
+
 InputFormat format_of_content(TextInput& input, const ImportOptions& options) {
-  if (!options.columns.empty() || options.header || options.label || options.separator)
-    return InputFormat::txt;
+  if (describes_table(options)) return InputFormat::txt;
   const std::string_view line = first_line(input.sample());
   if (line.starts_with("<?xml") || line.starts_with("{\"") || line.starts_with("[{") ||
       line == "{" || line == "[")
@@ -96,6 +99,8 @@ ImportSummary::File read_graph(const std::filesystem::path& file, std::unique_pt
     summary = format == InputFormat::edge ? read_edge_file(input, sink)
                                           : read_table(input, format, options, sink);
   }
+  if (describes_table(options) && (is_rdf(format) || format == InputFormat::edge))
+    summary.remarks.emplace_back("this is no table, so the flags for tables were not used");
   summary.name = input.name();
   summary.reading = input.description() + ", " + summary.reading;
   return summary;

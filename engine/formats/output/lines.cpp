@@ -88,18 +88,20 @@ std::uint64_t write_delimited(Output& out, Rows& rows, const PrintOptions& optio
 }
 
 std::uint64_t write_json_lines(Output& out, Rows& rows, const PrintOptions& options) {
-  std::vector<std::string> keys;
-  for (const std::string& column : rows.columns()) {
-    std::string& key = keys.emplace_back(keys.empty() ? "" : ",");
-    append_json_string(key, column);
+  // A variable that a head repeats has one value, and gets one member.
+  const std::vector<std::string>& columns = rows.columns();
+  std::vector<std::pair<std::size_t, std::string>> keys;
+  for (std::size_t column = 0; column < columns.size(); ++column) {
+    if (&*std::ranges::find(columns, columns[column]) != &columns[column]) continue;
+    std::string& key = keys.emplace_back(column, keys.empty() ? "" : ",").second;
+    append_json_string(key, columns[column]);
     key += ':';
   }
   std::string& text = out.text();
   std::uint64_t count = 0;
   for (const Row& row : rows) {
     text += '{';
-    for (std::size_t column = 0; column < keys.size(); ++column)
-      append_json_string(text += keys[column], row[column]);
+    for (const auto& [column, key] : keys) append_json_string(text += key, row[column]);
     if (options.lengths) text.append(",\"length\":").append(std::to_string(row.length()));
     if (options.paths) write_json_path(out, row);
     text += "}\n";

@@ -148,6 +148,15 @@ Columns columns_of_header(Names names, std::span<const SampleRow> data) {
   return columns;
 }
 
+bool contradicts(Names roles, Names header) {
+  for (std::size_t column = 0; column < std::min(roles.size(), header.size()); ++column) {
+    const auto given = claim_of(roles[column]);
+    const auto own = claim_of(header[column]);
+    if (given && own && given->role != own->role) return true;
+  }
+  return false;
+}
+
 std::optional<Columns> columns_named(Names wanted, Names header) {
   if (wanted.size() != 2 && wanted.size() != 3) return std::nullopt;
   std::vector<std::size_t> found;
@@ -176,8 +185,8 @@ LabelPlace find_label(std::span<const SampleRow> data) {
       return values.contains(value);
     };
     const bool overlap = second.meets_sources && !third.meets_sources &&
-                         (alike || std::ranges::none_of(third.values, is_second));
-    if ((alike && overlap) || ((alike || overlap) && thirds <= seconds)) return LabelPlace::last;
+                         std::ranges::none_of(third.values, is_second);
+    if ((alike || overlap) && thirds <= seconds) return LabelPlace::last;
   }
   constexpr std::size_t kMany = 8;
   const bool few_thirds = seconds >= kMany && seconds >= 4 * thirds;

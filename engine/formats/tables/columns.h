@@ -25,6 +25,9 @@ bool is_column_name(const std::string& name);
 // For names that are a header, above `data`. Throws Malformed if two have the same claim to a role.
 Columns columns_of_header(Names names, std::span<const SampleRow> data);
 
+// Whether some column has a usual name for another role than `roles` gives it.
+bool contradicts(Names roles, Names header);
+
 // The columns that `wanted` names in `header`, in the order source, label if three, target.
 std::optional<Columns> columns_named(Names wanted, Names header);
 

@@ -48,7 +48,7 @@ void check_below(const RecordReader& records, std::string_view what, std::uint64
 bool looks_like_edge_file(TextInput& input) {
   constexpr std::size_t kRows = 1000;
   const Sample sample = take_sample(input.sample(), input.line(), ' ', kRows);
-  if (sample.rows.size() < 3) return false;
+  if (sample.rows.size() < 2) return false;
   const auto counts = parse_numbers(sample.rows[0].fields);
   if (!counts) return false;
   const auto [vertices, edges, labels] = *counts;
@@ -57,7 +57,14 @@ bool looks_like_edge_file(TextInput& input) {
     if (!edge || (*edge)[0] >= vertices || (*edge)[1] >= vertices || (*edge)[2] >= labels)
       return false;
   }
-  return sample.rows.size() < kRows ? edges == sample.rows.size() - 1 : edges >= kRows - 1;
+  const std::size_t lines = sample.rows.size() - 1;
+  if (sample.rows.size() < kRows ? edges == lines : edges >= lines) return true;
+  constexpr std::size_t kBeyondChance = 3;
+  if (lines >= kBeyondChance)
+    input.fail(sample.rows[0].line,
+               "this line may count vertices, edges and labels, but then the number of edges is "
+               "wrong; say which it is with --format edge or --format txt");
+  return false;
 }
 
 ImportSummary::File read_edge_file(TextInput& input, GraphSink& sink) {

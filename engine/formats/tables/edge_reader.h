@@ -9,7 +9,8 @@
 
 namespace waymark::formats {
 
-// Whether the first line's numbers are true of the lines that follow. Consumes nothing.
+// Whether the first line's numbers are true of the lines that follow. Consumes nothing. Throws
+// Fault::invalid_input if all but the number of edges are.
 bool looks_like_edge_file(TextInput& input);
 
 ImportSummary::File read_edge_file(TextInput& input, GraphSink& sink);

@@ -60,9 +60,17 @@ std::optional<std::size_t> find_header(const Sample& sample, const ImportOptions
 }
 
 // With no header to show where the data starts, a title must not look like a broken edge.
-std::size_t count_titles(const Sample& sample) {
+std::size_t count_titles(const Sample& sample, const ImportOptions& options) {
   const auto is_title = [&](const SampleRow& row) {
-    if (is_remark(row) || row.fields.size() == 1) return !is_spaced_numbers(row);
+    if (is_remark(row)) return true;
+    const auto splits_as_edge = [&](char mark) {
+      const auto marks = static_cast<std::size_t>(std::ranges::count(row.fields[0], mark));
+      return marks > 0 && marks + 1 == sample.width;
+    };
+    if (options.header == false) return false;
+    if (row.fields.size() == 1)
+      return !is_spaced_numbers(row) &&
+             std::ranges::none_of(std::string_view(",;\t"), splits_as_edge);
     if (row.filled == sample.width) return false;
     return row.before_gap &&
            (sample.separator == ' ' || row.fields[0].find(' ') != std::string::npos);
@@ -119,12 +127,13 @@ char find_separator(TextInput& input, std::string_view separators, const ImportO
   return fits[0].second;
 }
 
-// The words `source` and `target` are roles; but where just the first and the last of a list that
-// is too short for the table, they may as well be names in its header.
-bool gives_roles(Names wanted, std::size_t columns) {
+// The words `source` and `target` are roles. They pick from the header's names only where they
+// cannot mean its columns in order, and stand in the order for that, with any label in the middle.
+bool gives_roles(Names wanted, Names header) {
   const auto has = [&](const char* role) { return std::ranges::count(wanted, role) > 0; };
   const bool picks =
-      wanted.front() == "source" && wanted.back() == "target" && wanted.size() < columns;
+      (wanted.size() == 2 || wanted[1] == "label") &&
+      (contradicts(wanted, header) || (wanted[0] == "source" && wanted.size() < header.size()));
   return has("source") && has("target") && !picks;
 }
 
@@ -133,7 +142,7 @@ class LayoutFinder {
   LayoutFinder(const Sample& sample, const ImportOptions& options)
       : sample_(sample), options_(options), layout_{.separator = sample.separator} {
     const std::optional<std::size_t> named = find_header(sample, options);
-    top_ = named ? *named : count_titles(sample);
+    top_ = named ? *named : count_titles(sample, options);
     layout_.has_header = named || options.header == true;
     data_ = SampleRows(sample.rows).subspan(top_ + (layout_.has_header ? 1 : 0));
   }
@@ -180,8 +189,13 @@ class LayoutFinder {
   // The option either gives each column's role, or picks from the header's names.
   Columns columns_of_option() const {
     const Names wanted = options_.columns;
-    if (layout_.has_header && !gives_roles(wanted, top_row().filled))
+    if (layout_.has_header && !gives_roles(wanted, top_row().fields))
       if (const auto named = columns_named(wanted, top_row().fields)) return *named;
+    if (is_header(wanted) && layout_.has_header && is_header(top_row().fields) &&
+        contradicts(wanted, top_row().fields))
+      throw Malformed(
+          "--columns contradicts the header; leave it out, or give the header's names for the "
+          "source, the label and the target, in that order");
     if (is_header(wanted)) return columns_of_header(wanted, {});
     throw Malformed(
         "--columns must give each column's role, as in source,target,label, or the header's "
@@ -214,7 +228,10 @@ class LayoutFinder {
     if (!layout_.has_header && options_.header != false && starts_like_header())
       remark("the first row was read as an edge; if it is a header, pass --header");
     const LabelPlace place = find_label(data_);
-    if (place == LabelPlace::last) return {.source = 0, .label = 2, .target = 1};
+    if (place == LabelPlace::last) {
+      remark("if the label is the second column, pass --columns source,label,target");
+      return {.source = 0, .label = 2, .target = 1};
+    }
     if (place == LabelPlace::perhaps_last)
       remark("if the label is the third column, pass --columns source,target,label");
     return {.source = 0, .label = 1, .target = 2};

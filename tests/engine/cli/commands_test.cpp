@@ -43,7 +43,8 @@ TEST_F(Command, ExitsWith2IfItIsWrong) {
       {{"import", "db", "-", "--header", "--no-header"}, "exclude"},
       {{"import", "db", "-", "--columns", "source"}, "--columns"},
       {{"import", "db", "-", "--encoding", "none"}, "encoding"},
-      {{"index", "db", "--k", "0"}, "--k"},
+      {{"index", "db", "--k", "0"}, "from 1 up"},
+      {{"index", "db", "--drop", "--k", "2"}, "--drop"},
       {{"index", "db", "--drop", "--full"}, "--drop"},
       {{"core", "a", "b", "c"}, "two"},
       {{"core", "a+"}, "conjunctive"}};

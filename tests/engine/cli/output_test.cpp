@@ -42,6 +42,12 @@ TEST_F(Command, WritesPathsInEveryFormat) {
     EXPECT_HOLDS(drawing, edge);
 }
 
+TEST_F(Command, RepeatsNoKeyInJson) {
+  import(kPeople);
+  EXPECT_EQ(output({"query", "db", "ans(x, x, y) <- (x, knows, y)", "--format", "jsonl"}),
+            "{\"x\":\"ann\",\"y\":\"bob\"}\n");
+}
+
 TEST_F(Command, AnswersYesOrNo) {
   import(kPeople);
   const std::string yes = "ans() <- (x, knows, y)";

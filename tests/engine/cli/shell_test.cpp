@@ -81,6 +81,7 @@ TEST_F(Command, ShellRunsAScript) {
              "PREFIX e: <http://e.org/>\n.set --no-header --count\ne:p\n"
              "S -> T T\n# both\nT -> knows\nknows\n.set --to \"cy\"\n.paths knows\n.quit\nknows\n"),
       "1\n1\n2\nsource\ttarget\tlength\tpath\nbob\tcy\t1\tbob -knows-> cy\n");
+  EXPECT_EQ(output({"shell", "db"}, ".count knows\n  | \"lives in\"\n"), "3\n");
   const Outcome outcome = run({"shell", "db"}, ".lables\n");
   EXPECT_EQ(outcome.status, 2);
   EXPECT_HOLDS(outcome.err, "did you mean .labels?");

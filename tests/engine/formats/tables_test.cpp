@@ -170,6 +170,28 @@ TEST(Tables, NameTheFlagThatSettlesADoubt) {
   expect_refusal("g.csv", encoded("a,b,Łódź\n", "CP1250"), "1", "--encoding");
 }
 
+TEST(Tables, TakeNoBrokenEdgeForATitle) {
+  expect_refusal("g.csv", "a;x;b\nc,x,d\ne,x,f\n", "1", "missing");
+  expect_refusal("g.csv", "a\nc,x,d\ne,x,f\n", "1", "missing", {.header = false});
+}
+
+TEST(Tables, LetNoOptionContradictThemInSilence) {
+  const ImportOptions options{.columns = {"source", "label", "target"}};
+  expect_small("g.csv", "source,target,label\nann,bob,knows\nbob,007,likes\n", options);
+  expect_refusal("g.csv", "from,to,type\na,b,x\n", "1", "contradicts", options);
+  EXPECT_HOLDS(read_file("g.nt", "<a:s> <a:p> <a:o> .", options).summary, "not used");
+}
+
+TEST(Tables, KeepNumberedLabelsInTheMiddle) {
+  EXPECT_TRUE(read_file("-", "1,5,Alien\n2,5,Heat\n3,4,Up\n4,5,Jaws\n").items.contains("3|4|Up"));
+  EXPECT_HOLDS(read_file("-", "1,2,knows\n").summary, "--columns source,label,target");
+}
+
+TEST(EdgeFiles, AreNotTakenForTables) {
+  EXPECT_EQ(read_file("-", "2 1 1\n0 1 0\n").items, (Items{"0", "1", "0|0|1"}));
+  EXPECT_HOLDS(read_file("-", "3 9 1\n0 1 0\n1 2 0\n2 0 0\n").error, "--format edge");
+}
+
 TEST(Tables, RefuseAMalformedRowByItsLine) {
   expect_refusal("g.tsv", "a\tx\tb\n\n# c\nd\tx\n", "4", "missing");
   expect_refusal("g.tsv", "d\tx\na\tx\tb\n", "1", "missing");
