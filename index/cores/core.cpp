@@ -104,9 +104,8 @@ Cpq core_of(const Cpq& query, const Budget& budget) {
 }
 
 Cpq shortest_form(const Cpq& core) {
-  const Pattern pattern(core);
-  if (pattern.tight()) return core;
-  return shorter(core, to_query(pattern.graph(), Branches::retraced));
+  if (is_plainly_core(core)) return core;
+  return shorter(core, to_query(Pattern(core).graph(), Branches::retraced));
 }
 
 bool contained_in(const Cpq& inner, const Cpq& outer, const Budget& budget) {

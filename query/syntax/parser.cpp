@@ -83,6 +83,8 @@ class Parser {
       case Statement::production: production(); break;
       case Statement::rule: rule(); break;
       case Statement::expression:
+        if (program_.expression && (lexer_.at(Symbol::produces) || lexer_.at(Symbol::holds_if)))
+          fail("a line cannot start with an arrow; end the line before it in the arrow instead");
         if (program_.expression)
           fail(
               "a query has one path expression; to go on with the one before, end its line in "

@@ -115,8 +115,8 @@ PairTable PairTable::transposed(Budget& budget) const {
 }
 
 // Sorts each row, and moves it down over the repeats that were dropped.
-void PairTable::drop_repeats() {
-  RowSorter sorter(targets_, *targets_.get_allocator().budget());
+void PairTable::sort_rows(Budget& budget) {
+  RowSorter sorter(targets_, budget);
   std::uint32_t kept = 0;
   std::uint32_t start = 0;
   for (std::size_t at = 1; at < offsets_.size(); ++at) {
@@ -131,7 +131,7 @@ void PairTable::drop_repeats() {
 PairTable PairTable::from_pairs(Vertices sources, Vertices targets, Budget& budget) {
   budget.check();
   PairTable table = grouped(sources, targets, budget);
-  table.drop_repeats();
+  table.sort_rows(budget);
   return table;
 }
 

@@ -23,7 +23,7 @@ class PairTable {
 
   PairTable() = default;
 
-  // Sorts the pairs and drops repeats, in linear time.
+  // From pairs in any order, which may repeat.
   static PairTable from_pairs(Vertices sources, Vertices targets, Budget& budget);
 
   // Each of these ascending vertices with itself.
@@ -71,7 +71,7 @@ class PairTable {
   static PairTable grouped(Vertices sources, Vertices targets, Budget& budget);
   void mark_sources();
   void rank_sources();
-  void drop_repeats();
+  void sort_rows(Budget& budget);
 
   Buffer<bits::Word> present_;
   Buffer<std::uint32_t> ranks_;

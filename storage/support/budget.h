@@ -66,7 +66,7 @@ class Pacer {
   std::size_t done_ = 0;
 };
 
-// Memory charged to `budget`, if there is one. Large blocks ask for huge pages.
+// Working memory charged to `budget`, or ordinary memory if there is none.
 void* allocate_charged(Budget* budget, std::size_t bytes);
 void free_charged(Budget* budget, void* memory, std::size_t bytes) noexcept;
 
