@@ -1,19 +1,23 @@
 #include "query/grammar/components.h"
 
-#include <boost/graph/adjacency_list.hpp>
-#include <boost/graph/strong_components.hpp>
+#include <algorithm>
+
+#include "query/strong_components.h"
 
 namespace waymark::query::grammar {
 
 Components::Components(const Uses& uses) : group_of(uses.size()) {
-  boost::adjacency_list<> graph(uses.size());
-  for (std::uint32_t user = 0; user < uses.size(); ++user) {
-    for (const std::uint32_t used : uses[user]) boost::add_edge(user, used, graph);
+  Budget budget;  // the limits on a query's size keep this small
+  Lists<std::uint32_t> successors(budget);
+  for (const std::vector<std::uint32_t>& used : uses) {
+    successors.items.insert(successors.items.end(), used.begin(), used.end());
+    successors.close();
   }
-  // Tarjan's algorithm numbers a component when it leaves it, and Boost's does not recurse.
-  members.resize(boost::strong_components(graph, group_of.data()));
-  for (std::uint32_t symbol = 0; symbol < uses.size(); ++symbol)
-    members[group_of[symbol]].push_back(symbol);
+  const Lists<std::uint32_t> groups = strong_components(successors, budget);
+  for (std::uint32_t group = 0; group < groups.size(); ++group) {
+    std::ranges::sort(members.emplace_back(groups[group].begin(), groups[group].end()));
+    for (const std::uint32_t symbol : groups[group]) group_of[symbol] = group;
+  }
 }
 
 }  // namespace waymark::query::grammar

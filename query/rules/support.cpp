@@ -32,8 +32,8 @@ class Support::Product {
         dead_(context.budget),
         pacer_(context.budget) {
     for (const VertexId source : sources.members()) number(source_state_, source);
-    const paths::Lists<std::uint32_t> successors = explore(targets, context);
-    components_ = paths::strong_components(successors, context.budget);
+    const Lists<std::uint32_t> successors = explore(targets, context);
+    components_ = strong_components(successors, context.budget);
     count_exits(successors);
   }
 
@@ -68,11 +68,11 @@ class Support::Product {
     return known = static_cast<std::uint32_t>(nodes_.size() - 1);
   }
 
-  paths::Lists<std::uint32_t> explore(const VertexSet& targets, Context& context) {
+  Lists<std::uint32_t> explore(const VertexSet& targets, Context& context) {
     std::vector<std::shared_ptr<const PairTable>> tables;
     for (const Path& atom : automaton_.atoms)
       tables.push_back(paths::pairs(atom, nullptr, nullptr, context));
-    paths::Lists<std::uint32_t> successors(context.budget);
+    Lists<std::uint32_t> successors(context.budget);
     const auto arrive = [&](VertexId vertex, std::uint32_t next, bool accepts) {
       pacer_.tick();
       if (next != paths::Automaton::kNoState) successors.items.push_back(number(next, vertex));
@@ -95,7 +95,7 @@ class Support::Product {
     return successors;
   }
 
-  void count_exits(const paths::Lists<std::uint32_t>& successors) {
+  void count_exits(const Lists<std::uint32_t>& successors) {
     component_of_.resize(nodes_.size());
     for (std::uint32_t component = 0; component < components_.size(); ++component)
       for (const std::uint32_t node : components_[component]) component_of_[node] = component;
@@ -125,7 +125,7 @@ class Support::Product {
   std::uint32_t target_state_;
   paths::NodeNumbers numbers_;
   Buffer<Node> nodes_;
-  paths::Lists<std::uint32_t> components_;
+  Lists<std::uint32_t> components_;
   Buffer<std::uint32_t> component_of_;
   Vector<std::uint32_t> exits_;  // of each component, to living ones
   // The edges into component c come from entries_[first_entry_[c]] up to entries_[first_entry_[c +

@@ -21,20 +21,6 @@ WAYMARK_LOOP void intersect_loop(Word* into, const Word* other, std::size_t word
   for (std::size_t i = 0; i < words; ++i) into[i] &= other[i];
 }
 
-WAYMARK_LOOP bool overlap_loop(const Word* a, const Word* b, std::size_t words) {
-  constexpr std::size_t kStride = 16;
-  std::size_t i = 0;
-  for (; i + kStride <= words; i += kStride) {
-    Word shared = 0;
-    for (std::size_t j = 0; j < kStride; ++j) shared |= a[i + j] & b[i + j];
-    if (shared != 0) return true;
-  }
-  for (; i < words; ++i) {
-    if ((a[i] & b[i]) != 0) return true;
-  }
-  return false;
-}
-
 WAYMARK_LOOP std::size_t count_loop(const Word* words, std::size_t size) {
   std::size_t total = 0;
   for (std::size_t i = 0; i < size; ++i) total += static_cast<std::size_t>(std::popcount(words[i]));
@@ -53,8 +39,7 @@ WAYMARK_LOOP std::size_t expand_loop(const Word* words, std::size_t size, std::u
   return written;
 }
 
-constexpr Kernels kPortable{"portable",   unite_loop, intersect_loop,
-                            overlap_loop, count_loop, expand_loop};
+constexpr Kernels kPortable{"portable", unite_loop, intersect_loop, count_loop, expand_loop};
 
 #if defined(__x86_64__)
 
@@ -107,18 +92,10 @@ WAYMARK_AVX512 std::size_t expand_avx512(const Word* words, std::size_t size, st
   return static_cast<std::size_t>(next - static_cast<std::uint32_t*>(out));
 }
 
-constexpr Kernels kAvx2{"AVX2",
-                        with_avx2<unite_loop>,
-                        with_avx2<intersect_loop>,
-                        with_avx2<overlap_loop>,
-                        with_avx2<count_loop>,
-                        with_avx2<expand_loop>};
-constexpr Kernels kAvx512{"AVX-512",
-                          with_avx512<unite_loop>,
-                          with_avx512<intersect_loop>,
-                          with_avx512<overlap_loop>,
-                          with_avx512<count_loop>,
-                          expand_avx512};
+constexpr Kernels kAvx2{"AVX2", with_avx2<unite_loop>, with_avx2<intersect_loop>,
+                        with_avx2<count_loop>, with_avx2<expand_loop>};
+constexpr Kernels kAvx512{"AVX-512", with_avx512<unite_loop>, with_avx512<intersect_loop>,
+                          with_avx512<count_loop>, expand_avx512};
 
 #endif
 
@@ -145,9 +122,6 @@ std::vector<Kernels> supported_kernels() {
 void unite(Word* into, const Word* other, std::size_t words) { widest().unite(into, other, words); }
 void intersect(Word* into, const Word* other, std::size_t words) {
   widest().intersect(into, other, words);
-}
-bool overlap(const Word* a, const Word* b, std::size_t words) {
-  return widest().overlap(a, b, words);
 }
 std::size_t count(const Word* words, std::size_t size) { return widest().count(words, size); }
 std::size_t expand(const Word* words, std::size_t size, std::uint32_t base, void* out) {

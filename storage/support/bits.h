@@ -19,7 +19,6 @@ inline void reset(Word* words, std::size_t bit) { words[bit / 64] &= ~(Word{1} <
 
 void unite(Word* into, const Word* other, std::size_t words);
 void intersect(Word* into, const Word* other, std::size_t words);
-bool overlap(const Word* a, const Word* b, std::size_t words);
 std::size_t count(const Word* words, std::size_t size);
 
 // How many elements past its result `expand` may overwrite.
@@ -34,7 +33,6 @@ struct Kernels {
   const char* name;
   decltype(&bits::unite) unite;
   decltype(&bits::intersect) intersect;
-  decltype(&bits::overlap) overlap;
   decltype(&bits::count) count;
   decltype(&bits::expand) expand;
 };

@@ -53,7 +53,8 @@ class IdleBlocks {
   void keep(void* memory, std::size_t size_class) {
     const std::scoped_lock lock(mutex_);
     while (total_ + size_of(size_class) > kIdleWorkingMemory) {
-      const auto fullest = static_cast<std::size_t>(std::ranges::max_element(bytes_) - bytes_.begin());
+      const auto fullest =
+          static_cast<std::size_t>(std::ranges::max_element(bytes_) - bytes_.begin());
       free_block(pop(fullest), size_of(fullest));
     }
     first_[size_class] = ::new (memory) Block{first_[size_class]};

@@ -4,6 +4,7 @@
 #include <ranges>
 #include <thread>
 
+#include "tests/support/fault.h"
 #include "tests/support/loaded.h"
 #include "tests/support/random.h"
 
@@ -12,19 +13,10 @@ namespace {
 
 static_assert(std::ranges::input_range<Rows> && std::ranges::input_range<Path>);
 
-template <class Work>
-std::optional<ErrorCode> code_of(const Work& work) {
-  try {
-    work();
-  } catch (const Error& error) {
-    return error.code();
-  }
-  return std::nullopt;
-}
-
 Graph line(int edges) {
   Graph graph;
-  for (int i = 0; i < edges; ++i) graph.add("v" + std::to_string(i), "next", "v" + std::to_string(i + 1));
+  for (int i = 0; i < edges; ++i)
+    graph.add("v" + std::to_string(i), "next", "v" + std::to_string(i + 1));
   return graph;
 }
 
@@ -32,7 +24,9 @@ TEST(Rows, ACopyKeepsItsValuesAndPath) {
   std::vector<Row> kept;
   {
     Loaded loaded(line(3));
-    for (const Row& row : loaded.database().query("next+", {.from = "v0", .paths = true, .sort = true})) kept.push_back(row);
+    for (const Row& row :
+         loaded.database().query("next+", {.from = "v0", .paths = true, .sort = true}))
+      kept.push_back(row);
   }
   ASSERT_EQ(kept.size(), 3U);
   EXPECT_EQ(kept[0][1], "v1");
@@ -57,11 +51,11 @@ TEST(Rows, MisuseIsAnError) {
   Loaded loaded(line(1));
   Rows rows = loaded.database().query("next");
   auto row = rows.begin();
-  EXPECT_EQ(code_of([&] { (*row)[2]; }), ErrorCode::invalid_argument);
-  EXPECT_EQ(code_of([&] { row->length(); }), ErrorCode::invalid_argument);
-  EXPECT_EQ(code_of([&] { row->path(); }), ErrorCode::invalid_argument);
+  EXPECT_EQ(error_of([&] { (*row)[2]; }), ErrorCode::invalid_argument);
+  EXPECT_EQ(error_of([&] { row->length(); }), ErrorCode::invalid_argument);
+  EXPECT_EQ(error_of([&] { row->path(); }), ErrorCode::invalid_argument);
   ++row;
-  EXPECT_EQ(code_of([&] { (*row)[0]; }), ErrorCode::invalid_argument);
+  EXPECT_EQ(error_of([&] { (*row)[0]; }), ErrorCode::invalid_argument);
 }
 
 TEST(Rows, SortOrdersByBytesBeforeTheLimit) {
@@ -72,8 +66,10 @@ TEST(Rows, SortOrdersByBytesBeforeTheLimit) {
   const Table expected = naive_rows(graph, repeat(label("a") | label("b"), 1));
   for (const std::uint64_t limit : {std::uint64_t{7}, unlimited}) {
     Table drawn;
-    for (const Row& row : loaded.database().query("(a | b)+", {.limit = limit, .sort = true})) drawn.push_back({row[0], row[1]});
-    EXPECT_TRUE(std::ranges::equal(drawn, expected | std::views::take(std::min<std::uint64_t>(limit, expected.size()))));
+    for (const Row& row : loaded.database().query("(a | b)+", {.limit = limit, .sort = true}))
+      drawn.push_back({row[0], row[1]});
+    EXPECT_TRUE(std::ranges::equal(
+        drawn, expected | std::views::take(std::min<std::uint64_t>(limit, expected.size()))));
   }
 }
 
@@ -90,11 +86,13 @@ TEST(Rows, AQueryThatWasStoppedStaysStopped) {
   Rows rows = database.query("next+", {.cancel = stop.get_token()});
   rows.begin();
   std::jthread([&] { stop.request_stop(); }).join();
-  EXPECT_EQ(code_of([&] { rows.count(); }), ErrorCode::cancelled);
-  EXPECT_EQ(code_of([&] { rows.begin(); }), ErrorCode::cancelled);
+  EXPECT_EQ(error_of([&] { rows.count(); }), ErrorCode::cancelled);
+  EXPECT_EQ(error_of([&] { rows.begin(); }), ErrorCode::cancelled);
 
-  EXPECT_EQ(code_of([&] { database.count("next+", {.timeout = std::chrono::nanoseconds(1)}); }), ErrorCode::timeout);
-  EXPECT_EQ(code_of([&] { loaded.rows("next+", {.sort = true, .memory_limit = 1 << 20}); }), ErrorCode::out_of_memory);
+  EXPECT_EQ(error_of([&] { database.count("next+", {.timeout = std::chrono::nanoseconds(1)}); }),
+            ErrorCode::timeout);
+  EXPECT_EQ(error_of([&] { loaded.rows("next+", {.sort = true, .memory_limit = 1 << 20}); }),
+            ErrorCode::out_of_memory);
   EXPECT_EQ(database.count("next/next"), 1999U);
 }
 
@@ -103,13 +101,17 @@ TEST(Rows, HintAtTheNearestName) {
   graph.add("ann", "knows", "bob");
   graph.add("ann", "<http://e.org/likes>", "bob");
   Loaded loaded(graph);
-  const auto hints = [&](const char* query, const QueryOptions& options) { return loaded.database().query(query, options).hints(); };
+  const auto hints = [&](const char* query, const QueryOptions& options) {
+    return loaded.database().query(query, options).hints();
+  };
   using Hints = std::vector<std::string>;
   EXPECT_EQ(hints("knows", {}), Hints{});
   EXPECT_EQ(hints("konws/konws", {}), Hints{"the graph has no label konws; did you mean knows?"});
-  EXPECT_EQ(hints("likes", {}), Hints{"the graph has no label likes; did you mean <http://e.org/likes>?"});
+  EXPECT_EQ(hints("likes", {}),
+            Hints{"the graph has no label likes; did you mean <http://e.org/likes>?"});
   EXPECT_EQ(hints("employs", {}), Hints{"the graph has no label employs"});
-  EXPECT_EQ(hints("knows", {.from = "Ann"}), Hints{"the graph has no vertex Ann; did you mean ann?"});
+  EXPECT_EQ(hints("knows", {.from = "Ann"}),
+            Hints{"the graph has no vertex Ann; did you mean ann?"});
 }
 
 }  // namespace

@@ -157,7 +157,8 @@ void PairScan::record(std::chrono::nanoseconds spent, std::size_t sources, std::
   stride_ = std::clamp<std::size_t>(fitting, (stride_ + 1) / 2, 8 * stride_);
   // One long stride may have done work for all that follow, so it alone decides nothing.
   const bool costly = spent > kCheapRow * static_cast<std::int64_t>(rows);
-  costly_ = costly ? std::min(costly_ + std::min(spent, kStrideTime), kTimeBeforeThreads) : costly_ / 2;
+  costly_ =
+      costly ? std::min(costly_ + std::min(spent, kStrideTime), kTimeBeforeThreads) : costly_ / 2;
 }
 
 void PairScan::run_alone() {

@@ -133,8 +133,10 @@ double joining_paths(const Figures& left, const Figures& right) {
   // What even degrees would give, and a part of the most that their spread could add to it.
   const double middles = std::max(left.targets, right.sources);
   const double spread_in = std::max(left.in_squares - ratio(left.pairs * left.pairs, middles), 0.0);
-  const double spread_out = std::max(right.out_squares - ratio(right.pairs * right.pairs, middles), 0.0);
-  return ratio(left.pairs * right.pairs, middles) + kDegreeCorrelation * std::sqrt(spread_in * spread_out);
+  const double spread_out =
+      std::max(right.out_squares - ratio(right.pairs * right.pairs, middles), 0.0);
+  return ratio(left.pairs * right.pairs, middles) +
+         kDegreeCorrelation * std::sqrt(spread_in * spread_out);
 }
 
 Sequence Sequence::reversed() const {

@@ -1,6 +1,4 @@
-// The product of an automaton and the graph, written out as far as some sources reach, and its
-// strongly connected components (Tarjan, "Depth-First Search and Linear Graph Algorithms").
-// Both take linear time, and neither recurses.
+// The product of an automaton and the graph, written out as far as some sources reach.
 #pragma once
 
 #include <cstdint>
@@ -10,27 +8,9 @@
 
 #include "query/paths/automaton.h"
 #include "query/paths/operators/operator.h"
+#include "query/strong_components.h"
 
 namespace waymark::query::paths {
-
-// Lists of integers, numbered from 0.
-template <class T>
-class Lists {
- public:
-  explicit Lists(Budget& budget) : items(budget), ends_(1, 0, budget) {}
-
-  std::uint32_t size() const { return static_cast<std::uint32_t>(ends_.size() - 1); }
-  std::span<const T> operator[](std::uint32_t list) const {
-    return {items.data() + ends_[list], items.data() + ends_[list + 1]};
-  }
-  // Makes a list of the items that were added since the last.
-  void close() { ends_.push_back(static_cast<std::uint32_t>(items.size())); }
-
-  Buffer<T> items;
-
- private:
-  Buffer<std::uint32_t> ends_;
-};
 
 // The number of each (state, vertex) that is in the product.
 class NodeNumbers {
@@ -65,8 +45,5 @@ struct ProductGraph {
 std::optional<ProductGraph> explore_product(const Automaton& automaton, std::span<Link> links,
                                             Vertices sources, const VertexSet* targets,
                                             std::uint64_t most_bytes, Context& context);
-
-// The nodes of each component, every component after all those that it reaches.
-Lists<std::uint32_t> strong_components(const Lists<std::uint32_t>& successors, Budget& budget);
 
 }  // namespace waymark::query::paths

@@ -27,7 +27,8 @@ class BoundedPaths : public testing::Test {
     engine_.change_graph(false, budget, {}, [&](storage::GraphWriter& writer) {
       for (const std::string& vertex : old.vertices) writer.remove_vertex(vertex);
       for (const std::string& vertex : graph_.vertices) writer.add_vertex(vertex);
-      for (const test::Edge& edge : graph_.edges) writer.add_edge(edge.source, edge.label, edge.target);
+      for (const test::Edge& edge : graph_.edges)
+        writer.add_edge(edge.source, edge.label, edge.target);
     });
     view_ = engine_.snapshot();
     context_.emplace(*view_, Budget::Limits{}, IndexUse::automatic, 1);
@@ -57,7 +58,8 @@ class BoundedPaths : public testing::Test {
     return set;
   }
 
-  NamedPairs naive(const test::Expr& expr, const std::optional<VertexSet>& sources, const std::optional<VertexSet>& targets) {
+  NamedPairs naive(const test::Expr& expr, const std::optional<VertexSet>& sources,
+                   const std::optional<VertexSet>& targets) {
     const auto within = [&](const std::optional<VertexSet>& set, const std::string& vertex) {
       return !set || set->contains(*context_->graph.find_vertex(vertex));
     };
@@ -68,7 +70,9 @@ class BoundedPaths : public testing::Test {
     return pairs;
   }
 
-  static const VertexSet* pointer(const std::optional<VertexSet>& set) { return set ? &*set : nullptr; }
+  static const VertexSet* pointer(const std::optional<VertexSet>& set) {
+    return set ? &*set : nullptr;
+  }
 
   test::Random random_{11};
   test::Graph graph_;
@@ -92,7 +96,8 @@ TEST_F(BoundedPaths, PairsAndImagesMatchTheNaiveEvaluator) {
       NamedPairs listed;
       for (const VertexId source : table->sources()) {
         ASSERT_TRUE(std::ranges::is_sorted(table->row(source)));
-        for (const VertexId target : table->row(source)) listed.emplace_back(name(source), name(target));
+        for (const VertexId target : table->row(source))
+          listed.emplace_back(name(source), name(target));
       }
       std::ranges::sort(listed);
       ASSERT_EQ(listed, naive(expr, sources, targets));
@@ -112,7 +117,8 @@ TEST_F(BoundedPaths, SearchesAgreeHoweverFarThePropagationGot) {
   for (unsigned round = 0; round < 12; ++round) {
     load({.vertices = 8 + 2 * round, .edges = 14 + 5 * round});
     for (int query = 0; query < 15; ++query) {
-      const test::Expr expr = random_.path(1) / test::repeat(random_.path(random_.below(3)), random_.below(2));
+      const test::Expr expr =
+          random_.path(1) / test::repeat(random_.path(random_.below(3)), random_.below(2));
       SCOPED_TRACE(expr.text() + "\n" + graph_.text());
       Automaton automaton = make_automaton(resolve(expr), 32);
       Planner planner(*context_, kInfinite);
@@ -125,8 +131,9 @@ TEST_F(BoundedPaths, SearchesAgreeHoweverFarThePropagationGot) {
       const std::optional<VertexSet> targets = random_set();
       const Vertices sources = machine.sources(*context_);
       ProductSearch search(machine, *context_);
-      const auto known = propagate_targets(machine.automaton(), search.links(), sources, pointer(targets),
-                                           {1 + random_.below(3), random_.one_in(2) ? 1e9 : random_.below(200)}, *context_);
+      const auto known = propagate_targets(
+          machine.automaton(), search.links(), sources, pointer(targets),
+          {1 + random_.below(3), random_.one_in(2) ? 1e9 : random_.below(200)}, *context_);
       unfinished += known->is_final() ? 0 : 1;
       search.use(known);
       NamedPairs found;

@@ -15,8 +15,8 @@ void expect_naive(Loaded& loaded, const Graph& graph, const Expr& path, QueryOpt
   for (const IndexMode mode : {IndexMode::automatic, IndexMode::always, IndexMode::never}) {
     options.index = mode;
     const auto where = [&] {
-      return text + " from " + options.from.value_or("any") + " to " + options.to.value_or("any") + "\n" +
-             loaded.database().explain(text, options) + graph.text();
+      return text + " from " + options.from.value_or("any") + " to " + options.to.value_or("any") +
+             "\n" + loaded.database().explain(text, options) + graph.text();
     };
     ASSERT_EQ(loaded.rows(text, options), expected) << where();
     ASSERT_EQ(loaded.database().count(text, options), expected.size()) << where();
@@ -25,7 +25,8 @@ void expect_naive(Loaded& loaded, const Graph& graph, const Expr& path, QueryOpt
 
 // `draw` makes a query from the random source.
 template <class Draw>
-void check(std::uint64_t seed, int graphs, int queries, const std::optional<GraphShape>& shape, const Draw& draw) {
+void check(std::uint64_t seed, int graphs, int queries, const std::optional<GraphShape>& shape,
+           const Draw& draw) {
   Random random(seed);
   Loaded loaded;
   for (int round = 0; round < graphs; ++round) {
@@ -33,7 +34,8 @@ void check(std::uint64_t seed, int graphs, int queries, const std::optional<Grap
     loaded.replace(graph);
     loaded.database().build_index({.k = round % 4 == 3 ? 1U : 2U, .threads = 1});
     for (int query = 0; query < queries; ++query) {
-      ASSERT_NO_FATAL_FAILURE(expect_naive(loaded, graph, draw(random), query % 3 == 0 ? random.ends(graph) : QueryOptions{}));
+      ASSERT_NO_FATAL_FAILURE(expect_naive(loaded, graph, draw(random),
+                                           query % 3 == 0 ? random.ends(graph) : QueryOptions{}));
     }
   }
 }
@@ -48,14 +50,17 @@ TEST(RandomPaths, AnyExpressionOnSmallGraphs) {
 
 // Large enough that lookups, pivots and stored operands beat direct evaluation.
 TEST(RandomPaths, ConjunctiveWhereCostsDiffer) {
-  const GraphShape shape{.vertices = 70, .edges = 330, .labels = {"a", "a", "a", "a", "a", "a", "b", "b", "b", "b", "b", "c"}};
+  const GraphShape shape{.vertices = 70,
+                         .edges = 330,
+                         .labels = {"a", "a", "a", "a", "a", "a", "b", "b", "b", "b", "b", "c"}};
   check(3, 3, 60, shape, [](Random& random) { return random.cpq(1 + random.below(5)); });
 }
 
 // Large enough that searches give way to propagation.
 TEST(RandomPaths, ClosuresWhereSearchesOverlap) {
   check(4, 3, 12, GraphShape{.vertices = 36, .edges = 130}, [](Random& random) {
-    return random.path(random.below(2)) / repeat(random.path(random.below(3)), random.below(2)) / random.path(0);
+    return random.path(random.below(2)) / repeat(random.path(random.below(3)), random.below(2)) /
+           random.path(0);
   });
 }
 
@@ -69,7 +74,9 @@ TEST(RandomPaths, Loops) {
 TEST(RandomPaths, LongRepetitions) {
   check(6, 10, 10, GraphShape{.vertices = 7, .edges = 11}, [](Random& random) {
     const unsigned min = random.one_in(3) ? random.below(2) : 33 + random.below(30);
-    const auto max = min > 1 && random.one_in(3) ? std::nullopt : std::optional(std::max(min, 33U) + random.below(3));
+    const auto max = min > 1 && random.one_in(3)
+                         ? std::nullopt
+                         : std::optional(std::max(min, 33U) + random.below(3));
     const Expr power = repeat(random.path(random.below(3)), min, max);
     return random.one_in(2) ? power : random.path(1) / repeat(power, 1);
   });

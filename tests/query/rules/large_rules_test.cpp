@@ -5,6 +5,7 @@
 
 #include <string>
 
+#include "tests/support/fault.h"
 #include "tests/support/loaded.h"
 
 namespace waymark::test {
@@ -14,16 +15,6 @@ constexpr std::uint64_t kLength = 10'000;
 constexpr std::uint64_t kLittleMemory = 32 << 20;
 
 std::string name(const char* stem, std::uint64_t number) { return stem + std::to_string(number); }
-
-template <class Work>
-std::optional<ErrorCode> error_of(const Work& work) {
-  try {
-    work();
-  } catch (const Error& error) {
-    return error.code();
-  }
-  return std::nullopt;
-}
 
 // Two brooms of a, b and c, whose handles are chains; and a ring of r, with s and t along it.
 Batch brooms_and_ring() {
