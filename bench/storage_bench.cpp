@@ -1,7 +1,7 @@
-// The store and the graph, with no index and sync off, on graphs of 200,000 and 2 million edges
-// with the same degrees. A one-edge commit should take well under 100 µs. A loop of one write and
-// one selective query should cost no more than twice the two alone (`ratio`), and no more on the
-// larger graph. What every query does before it reads an edge should take tens of nanoseconds.
+// The store and the graph, on graphs of 200,000 and 2 million edges with the same degrees, and with
+// sync off. A loop of one write and one selective query should cost no more than twice the two
+// alone (`ratio`), and no more on the larger graph.
+// What every query does before it reads an edge should take tens of nanoseconds.
 #include <benchmark/benchmark.h>
 
 #include <chrono>
@@ -39,6 +39,7 @@ double microseconds(const Work& work) {
 void write_and_query(benchmark::State& state) {
   constexpr int kRun = 1000;
   ScratchDatabase database(graph_of(state.range(0)));
+  if (state.range(1) != 0) database->build_index();
   std::mt19937 random(1);
   const auto vertex = [&] { return std::to_string(random() % (state.range(0) / kEdgesPerVertex)); };
   const auto write = [&] {
@@ -71,9 +72,8 @@ void write_and_query(benchmark::State& state) {
   state.counters["ratio"] = both / (writing + querying);
 }
 BENCHMARK(write_and_query)
-    ->ArgName("edges")
-    ->Arg(200'000)
-    ->Arg(2'000'000)
+    ->ArgNames({"edges", "index"})
+    ->ArgsProduct({{200'000, 2'000'000}, {0, 1}})
     ->Iterations(10)
     ->Unit(benchmark::kMillisecond);
 

@@ -102,9 +102,10 @@ double query_seconds(const Database& database) {
   double queries = 0;
   for (const std::string& first : labels) {
     for (const std::string& second : labels) {
-      for (const std::string& rest :
-           {std::string(), " & " + first + "/^" + second, " & " + first, std::string(" & id")}) {
-        const std::string text = first + "/" + second + rest;
+      const std::string path = std::string(first).append("/").append(second);
+      const std::string turned = std::string(" & ").append(first).append("/^").append(second);
+      for (const std::string& rest : {std::string(), turned, " & " + first, std::string(" & id")}) {
+        const std::string text = path + rest;
         logs += std::log(
             best_seconds(20, [&] { drain(database.query(text, {.index = IndexMode::always})); }));
         ++queries;

@@ -134,13 +134,13 @@ void Definitions::form_groups() {
       if (!definition.is_head() || components.group_of[use.definition] != definition.group)
         continue;
       const std::string used(definitions_[use.definition].name);
-      syntax::refuse(
-          text_, use.position,
-          "rule " + std::string(definition.name) + " calls itself" +
-              (use.definition == user ? "" : " through " + used) +
-              ", and rules cannot be recursive; write a closure such as p+, or a grammar "
-              "such as S -> a S b | a b, or \"" +
-              used + "\" for the label of that name");
+      std::string message = "rule " + std::string(definition.name) + " calls itself";
+      if (use.definition != user) message += " through " + used;
+      message +=
+          ", and rules cannot be recursive; write a closure such as p+, or a grammar "
+          "such as S -> a S b | a b, or \"";
+      syntax::refuse(text_, use.position,
+                     message.append(used).append("\" for the label of that name"));
     }
   }
 }

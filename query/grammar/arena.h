@@ -102,11 +102,15 @@ class Chain {
     Chunk* older;
     unsigned order;
   };
-  static constexpr unsigned kFirstOrder = std::bit_width(sizeof(Chunk) + sizeof(T) - 1);
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): T may well be a pointer
+  static constexpr std::size_t kElementBytes = sizeof(T);
+  static constexpr unsigned kFirstOrder = std::bit_width(sizeof(Chunk) + kElementBytes - 1);
   static constexpr unsigned kLastOrder = 12;
 
   static T* elements(Chunk* chunk) { return reinterpret_cast<T*>(chunk + 1); }
-  static std::uint32_t room(unsigned order) { return ((1U << order) - sizeof(Chunk)) / sizeof(T); }
+  static std::uint32_t room(unsigned order) {
+    return ((1U << order) - sizeof(Chunk)) / kElementBytes;
+  }
 
   [[gnu::noinline]] void grow(Arena& arena) {
     const unsigned order = empty() ? kFirstOrder : std::min(newest_->order + 1, kLastOrder);

@@ -139,6 +139,7 @@ class Minimizer {
 std::vector<std::optional<Word>> minimize_set(Grammar& grammar, const Budget& budget) {
   Minimizer minimizer(budget);
   std::vector<NodeId> nodes;
+  nodes.reserve(grammar.symbols.size());
   for (Symbol& symbol : grammar.symbols) nodes.push_back(minimizer.node_of_symbol(symbol.use()));
   minimizer.run();
   std::vector<std::optional<Word>> words;

@@ -11,7 +11,8 @@ namespace waymark::query::paths {
 namespace {
 
 double size_of(const VertexSet* set) {
-  return set != nullptr ? static_cast<double>(set->size()) : kInfinite;
+  if (set == nullptr) return kInfinite;
+  return static_cast<double>(set->size());
 }
 
 class ScanCursor final : public Cursor {
@@ -81,7 +82,7 @@ Demand demand_on(bool bound, const Figures& figures, std::optional<std::uint64_t
 
 std::unique_ptr<Cursor> plan_cursor(const Path& path, Ends ends, Context& context) {
   const bool bound = ends.from || ends.to;
-  Planner planner(context, bound ? 1 : kInfinite);
+  Planner planner(context, (bound ? Demand{1} : Demand{}).rows);
   if (!bound) {
     if (std::unique_ptr<Cursor> lookup = planner.lookup_cursor(path)) return lookup;
   }

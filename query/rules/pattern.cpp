@@ -87,8 +87,10 @@ Path beginning(const Path& path) {
     return loop->min == 1 ? beginning(loop->body) : repeat(loop->body, loop->min, loop->min);
   if (const auto* either = as<Choice>(path)) {
     std::vector<Path> parts = either->parts;
-    for (Path& part : parts)
-      if (as<Identity>(part = beginning(part)) != nullptr) return part;
+    for (Path& part : parts) {
+      part = beginning(part);
+      if (as<Identity>(part) != nullptr) return part;
+    }
     return choice(std::move(parts));
   }
   const auto* chain = as<Concat>(path);

@@ -70,6 +70,7 @@ class Support::Product {
 
   Lists<std::uint32_t> explore(const VertexSet& targets, Context& context) {
     std::vector<std::shared_ptr<const PairTable>> tables;
+    tables.reserve(automaton_.atoms.size());
     for (const Path& atom : automaton_.atoms)
       tables.push_back(paths::pairs(atom, nullptr, nullptr, context));
     Lists<std::uint32_t> successors(context.budget);

@@ -131,7 +131,7 @@ class Evaluator {
     if (options_.from) keep_only(set_of(rule.terms.front()), *options_.from);
     if (options_.to) keep_only(set_of(rule.terms.back()), *options_.to);
     for (bool changed = true; changed;) {
-      const std::map<std::string, Names> before = sets;
+      const std::map<std::string, Names> before(sets.begin(), sets.end());
       for (std::size_t i = 0; i < relations.size(); ++i)
         refine(relations[i], set_of(rule.body[i].source), set_of(rule.body[i].target));
       changed = sets != before;

@@ -71,8 +71,9 @@ double split_cost(const Sequence& sequence, const Sequence& reversed, std::size_
 IntersectionPlan::Test cheapest_test(std::size_t position, const Conjunct& conjunct,
                                      const Candidates& candidates) {
   const Figures& whole = conjunct.figures;
-  const double marking = std::min(whole.pairs * whole.share(candidates.sources) * kEdgeCost,
-                                  whole.is_table ? candidates.pairs * 10 : kInfinite);
+  double marking = whole.pairs * whole.share(candidates.sources) * kEdgeCost;
+  // The rows of a table are sorted, so they can be searched instead.
+  if (whole.is_table) marking = std::min(marking, candidates.pairs * 2 * kRowCost);
   const double rows = whole.is_table ? 0 : whole.rows_cost(candidates.sources);
   IntersectionPlan::Test best{position, 0,
                               rows + marking + candidates.sources * kSourceCost + candidates.pairs};

@@ -28,7 +28,7 @@ const index::Reader* index_for(Context& context, double fewest_ends) {
 Demand within_search(Demand demand) { return {demand.rows * kRowsInSearch, false}; }
 
 // The rows that an operator computes if it computes them beforehand.
-double stored_rows(Demand demand) { return demand.announced ? demand.rows : kInfinite; }
+double stored_rows(Demand demand) { return (demand.announced ? demand : Demand{}).rows; }
 
 // The p of `p+ & id`.
 const Path* cycle_body(std::span<const Path> conjuncts) {
@@ -200,7 +200,7 @@ OperatorPtr Planner::chain(const Analysis& part, Demand demand) {
     wanted = std::min(back.targets, back.pairs * back.share(wanted));
   }
 
-  double arriving = pivot == 0 ? demand.rows : kInfinite;
+  double arriving = (pivot == 0 ? demand : Demand{}).rows;
   for (std::size_t at = pivot + 1; at < pieces.size(); ++at) {
     const Figures& before = pieces[at - 1].figures;
     const Figures& next = pieces[at].figures;

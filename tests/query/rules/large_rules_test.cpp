@@ -147,8 +147,9 @@ TEST_F(LongRules, TakeThousandsOfAtoms) {
   EXPECT_EQ(from_zero("ans(x0, x2000) <- " + chain), (Table{{"0", "2"}}));
   EXPECT_EQ(from_zero("ans(x0, x2000) <- " + star), (Table{{"0", "1"}}));
   EXPECT_EQ(from_zero("ans(x0, x2000) <- " + ladder), (Table{{"0", "2"}}));
+  const std::string whole_head = "ans(" + all + ") <- ";
   for (const std::string& body : {chain, star, ladder}) {
-    EXPECT_EQ(loaded_.rows("ans(" + all + ") <- " + body).size(), 3U);
+    EXPECT_EQ(loaded_.rows(whole_head + body).size(), 3U);
     EXPECT_EQ(loaded_.rows("ans(x0) <- " + body).size(), 3U);
   }
   EXPECT_EQ(error_of([&] { from_zero("ans(x0, x1) <- " + ladder + "," + ladder + "," + ladder); }),

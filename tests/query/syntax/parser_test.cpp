@@ -177,7 +177,7 @@ TEST(SpellLabel, ParsesBackToTheLabel) {
     for (unsigned size = 1 + random.below(4); size > 0; --size) label += random.pick(pieces);
     ASSERT_EQ(tree(spell_label(label)), '[' + label + ']');
     ASSERT_EQ(tree(spell_label(label) + '/' + spell_label(label)),
-              "(/ [" + label + "] [" + label + "])");
+              std::string("(/ [").append(label).append("] [").append(label).append("])"));
   }
 }
 
