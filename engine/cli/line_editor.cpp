@@ -88,7 +88,8 @@ LineEditor::LineEditor(std::vector<std::string> words)
   el_set(editor, EL_PROMPT, prompt_of);
   el_set(editor, EL_GETCFN, read_character);
   el_set(editor, EL_HIST, history, history_.get());
-  el_set(editor, EL_ADDFN, "complete", "Complete a label", complete);
+  // The narrow form leaks copies of these two names.
+  el_wset(editor, EL_ADDFN, L"complete", L"Complete a label", complete);
   el_set(editor, EL_BIND, "^I", "complete", nullptr);
   el_set(editor, EL_BIND, "^R", "em-inc-search-prev", nullptr);
   el_set(editor, EL_BIND, "^W", "ed-delete-prev-word", nullptr);
