@@ -114,54 +114,85 @@ double Analyser::paths_between(const Path& left, const Path& right) {
   return joining_paths(analysis(left).figures, analysis(right).figures);
 }
 
-// Chooses the runs of parts to look up by dynamic programming on what each saves.
-void Analyser::analyse_concat(Analysis& own) {
+// The runs of parts that one lookup answers, but for the whole, in order of their ends.
+Analyser::Runs Analyser::covered_runs(std::span<const Path> parts) {
+  Runs runs;
+  for (std::size_t end = 2; index_ != nullptr && end <= parts.size(); ++end) {
+    std::uint64_t diameter = analysis(parts[end - 1]).diameter;
+    for (std::size_t first = end - 1; first-- > 0 && end - first < parts.size();) {
+      diameter += analysis(parts[first]).diameter;
+      if (diameter > index_->k()) break;
+      const Analysis& run = analysis(concat_of(parts.subspan(first, end - first)));
+      if (run.figures.lookup == kInfinite) break;
+      runs.push_back({first, end, &run});
+    }
+  }
+  return runs;
+}
+
+// Chooses the runs to look up by dynamic programming on what each saves: by itself, or else with
+// `fewest` in the number of pieces.
+void Analyser::cut(std::span<const Path> parts, const Runs& runs, bool fewest, Analysis& into) {
   struct Prefix {
     double saving = 0;
-    std::size_t cut = 0;  // where its last piece starts
-    Path piece{};
+    std::size_t first = 0;  // where its last piece starts
+    const Analysis* piece = nullptr;
     double paths = 0;  // through its last two parts
   };
-  const std::span<const Path> parts = parts_of(own.path);
   boost::container::small_vector<Prefix, 6> best(parts.size() + 1);
-  std::uint64_t diameter = 0;
+  auto run = runs.begin();
   for (std::size_t end = 1; end <= parts.size(); ++end) {
-    const Path& last = parts[end - 1];
-    diameter += is_conjunctive(last) ? analysis(last).diameter : kNoDiameter;
-    best[end] = {best[end - 1].saving, end - 1, last,
-                 end > 1 ? paths_between(parts[end - 2], last) : 0};
-    std::uint64_t run_diameter = analysis(last).diameter;
-    for (std::size_t cut = end - 1; index_ != nullptr && cut-- > 0 && end - cut < parts.size();) {
-      run_diameter += analysis(parts[cut]).diameter;
-      if (run_diameter > index_->k()) break;
-      const Analysis& run = analysis(concat_of(parts.subspan(cut, end - cut)));
-      if (run.figures.lookup == kInfinite) break;
-      if (end - cut == 2) best[end].paths = run.sequence.pieces.back().paths;
-      const double saving = always_ ? 1e12 * static_cast<double>(end - cut - 1) - run.figures.pairs
-                                    : std::min(run.figures.forward, run.figures.backward) / 2 -
-                                          run.figures.lookup_cost(kInfinite);
-      if (best[cut].saving + saving > best[end].saving)
-        best[end] = {best[cut].saving + saving, cut, run.path, best[end].paths};
+    Prefix& prefix = best[end];
+    prefix = {best[end - 1].saving, end - 1, &analysis(parts[end - 1]),
+              end > 1 ? paths_between(parts[end - 2], parts[end - 1]) : 0};
+    for (; run != runs.end() && run->end == end; ++run) {
+      const Figures& figures = run->whole->figures;
+      if (end - run->first == 2) prefix.paths = run->whole->sequence.pieces.back().paths;
+      const double saving =
+          best[run->first].saving +
+          (fewest
+               ? 1e12 * static_cast<double>(end - run->first - 1) - figures.pairs
+               : std::min(figures.forward, figures.backward) / 2 - figures.lookup_cost(kInfinite));
+      if (saving > prefix.saving) prefix = {saving, run->first, run->whole, prefix.paths};
     }
   }
 
   boost::container::small_vector<std::size_t, 6> ends;
-  for (std::size_t end = parts.size(); end > 0; end = best[end].cut) ends.push_back(end);
-  const auto growth = [&](const Path& piece, const Path& part) {
-    return analysis(piece).figures.pairs / std::max(analysis(part).figures.pairs, 1.0);
+  for (std::size_t end = parts.size(); end > 0; end = best[end].first) ends.push_back(end);
+  const auto growth = [&](const Figures& piece, const Path& part) {
+    return piece.pairs / std::max(analysis(part).figures.pairs, 1.0);
   };
-  own.pieces.reserve(ends.size());
+  into.pieces.reserve(ends.size());
   for (auto end = ends.rbegin(); end != ends.rend(); ++end) {
-    const std::size_t cut = best[*end].cut;
-    const Path& piece = best[*end].piece;
-    const double paths = cut == 0
+    const std::size_t first = best[*end].first;
+    const Analysis& piece = *best[*end].piece;
+    const double paths = first == 0
                              ? 0
-                             : best[cut + 1].paths * growth(own.pieces.back(), parts[cut - 1]) *
-                                   growth(piece, parts[cut]);
-    own.pieces.push_back(piece);
-    own.sequence.pieces.push_back({analysis(piece).figures, paths});
+                             : best[first + 1].paths *
+                                   growth(into.sequence.pieces.back().figures, parts[first - 1]) *
+                                   growth(piece.figures, parts[first]);
+    into.pieces.push_back(piece.path);
+    into.sequence.pieces.push_back({piece.figures, paths});
+  }
+}
+
+void Analyser::analyse_concat(Analysis& own) {
+  const std::span<const Path> parts = parts_of(own.path);
+  const Runs runs = covered_runs(parts);
+  cut(parts, runs, always_, own);
+  if (!always_ && !runs.empty()) {
+    // A lookup that does not pay by itself may still skip a large result along the way.
+    Analysis other;
+    cut(parts, runs, true, other);
+    if (1.8 * least_cost(other.sequence) < least_cost(own.sequence)) {
+      own.pieces = std::move(other.pieces);
+      own.sequence = other.sequence;
+    }
   }
 
+  std::uint64_t diameter = 0;
+  for (const Path& part : parts)
+    diameter += is_conjunctive(part) ? analysis(part).diameter : kNoDiameter;
   own.diameter = static_cast<std::uint32_t>(std::min<std::uint64_t>(diameter, kNoDiameter));
   const double sources = own.sequence.pieces.front().figures.sources;
   const double targets = own.sequence.pieces.back().figures.targets;

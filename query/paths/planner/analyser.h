@@ -60,6 +60,13 @@ class Analyser {
   }
 
  private:
+  struct Run {
+    std::size_t first;
+    std::size_t end;
+    const Analysis* whole;
+  };
+  using Runs = std::vector<Run>;
+
   Analysis& analysis(const Path& path);
   void analyse(Analysis& own);
   void analyse_concat(Analysis& own);
@@ -72,6 +79,8 @@ class Analyser {
   bool may_be_covered(const Analysis& part) const {
     return index_ != nullptr && part.diameter <= index_->k();
   }
+  Runs covered_runs(std::span<const Path> parts);
+  void cut(std::span<const Path> parts, const Runs& runs, bool fewest, Analysis& into);
   double paths_between(const Path& left, const Path& right);
   std::vector<Path> group_covered(std::span<const Path> conjuncts);
   Path loop_test(const Path& path);

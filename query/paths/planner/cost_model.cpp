@@ -168,6 +168,14 @@ std::size_t choose_pivot(Pieces pieces, double asked) {
              : 0;
 }
 
+double least_cost(const Sequence& sequence) {
+  const auto forward = [](Pieces pieces) {
+    const std::size_t pivot = choose_pivot(pieces, kInfinite);
+    return pivot == 0 ? walk(pieces).cost : pivot_cost(pieces, pivot);
+  };
+  return std::min(forward(all_of(sequence)), forward(all_of(sequence.reversed())));
+}
+
 IntersectionPlan plan_intersection(std::span<const Conjunct> conjuncts, double asked) {
   const auto least = [&](const auto& measure) {
     const auto found = std::ranges::min_element(

@@ -91,6 +91,9 @@ Walk walk(Pieces pieces);
 // The piece to start from, so that those before it are cut down first; 0 if that does not pay.
 std::size_t choose_pivot(Pieces pieces, double asked);
 
+// Of all the pairs, from the better end and with a pivot if that is cheaper.
+double least_cost(const Sequence& sequence);
+
 // A conjunct, with its pieces if it is a concatenation.
 struct Conjunct {
   Figures figures;

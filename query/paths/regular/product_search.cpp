@@ -7,7 +7,10 @@ namespace {
 
 using Transition = Automaton::Transition;
 
+// What a vertex costs beside its edges. A chain's rows are fetched side by side, while in a search
+// each waits for the one before.
 constexpr std::size_t kVertexWork = 4;
+constexpr std::size_t kSearchedVertexWork = 9;
 
 std::uint32_t accepting_state(const Automaton& automaton) {
   const auto accepting = std::ranges::find_if(automaton.transitions, &Transition::accepts);
@@ -128,7 +131,7 @@ void ProductSearch::search(Vertices starts, Goal goal, const KnownTargets* known
 }
 
 inline void ProductSearch::expand(std::uint32_t state, VertexId vertex, const KnownTargets* known) {
-  work_ += kVertexWork;
+  work_ += kSearchedVertexWork;
   if (known != nullptr) {
     const KnownTargets::SetId set = known->find(state, vertex);
     if (set == KnownTargets::kNone) return;

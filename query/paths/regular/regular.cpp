@@ -82,10 +82,13 @@ class Regular final : public Operator {
     }
 
    private:
-    static constexpr std::uint64_t kWorkBetweenReports = 2048;
+    // Reports take a lock, so they grow rare; a decision that late is still in proportion.
+    static constexpr std::uint64_t kFirstReport = 2048;
+    static constexpr std::uint64_t kMostWorkUnreported = 1 << 17;
 
     void run(const VertexId& source, ProductSearch::Goal goal) {
-      if (effort_.work >= kWorkBetweenReports) [[unlikely]] {
+      if (effort_.work >= report_at_) [[unlikely]] {
+        report_at_ = std::min(report_at_ + report_at_ / 4, kMostWorkUnreported);
         search_.use(owner_.report(std::exchange(effort_, {}), search_.links()));
       }
       search_.run({&source, 1}, goal);
@@ -99,6 +102,7 @@ class Regular final : public Operator {
     ProductSearch search_;
     ProductSearch::Goal everything_;
     Effort effort_;
+    std::uint64_t report_at_ = kFirstReport;
   };
 
   // Other threads wait here while one propagates, as their searches would be wasted.
