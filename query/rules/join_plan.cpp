@@ -1,6 +1,7 @@
 #include "query/rules/join_plan.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <numeric>
 #include <set>
@@ -61,6 +62,10 @@ class Planner {
       if (pattern_.atoms.size() == 1) break;
       states_[atom.source].size = std::min(states_[atom.source].size, estimate.sources);
       states_[atom.target].size = std::min(states_[atom.target].size, estimate.targets);
+      if (const Arc* arc = as<Arc>(atom.path); arc != nullptr && contraction.cyclic) {
+        note_rows(states_[atom.source], *arc);
+        note_rows(states_[atom.target], arc->reversed());
+      }
     }
   }
 
@@ -93,14 +98,23 @@ class Planner {
     bool explored = false;
     int placed_neighbours = 0;
     std::uint32_t level = kUnplaced;
+    double longest_rows = 1;  // as an edge of one of its atoms sees them
   };
   // The least goes first: by role, then the most constrained, with leaves last.
   using Rank = std::tuple<Role, int, std::ptrdiff_t, double, Variable>;
 
   Rank rank(Variable variable) const {
     const State& state = states_[variable];
-    return {state.role, -state.placed_neighbours, -std::ssize(incidence_[variable]), state.size,
-            variable};
+    return {state.role, -state.placed_neighbours, -std::ssize(incidence_[variable]),
+            state.size * std::sqrt(state.longest_rows), variable};
+  }
+
+  // A cycle is closed by intersecting rows of the variables that came first, so hubs go late.
+  void note_rows(State& state, Arc arc) const {
+    const storage::ArcStats stats = context_.graph.stats(arc);
+    if (stats.edges == 0) return;
+    state.longest_rows = std::max(state.longest_rows, static_cast<double>(stats.squared_degrees) /
+                                                          static_cast<double>(stats.edges));
   }
 
   bool is_joined(Variable variable) const {

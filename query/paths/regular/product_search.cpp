@@ -30,6 +30,7 @@ ProductSearch::ProductSearch(const Machine& machine, Context& context)
       context_(context),
       pacer_(context.budget),
       links_(machine.links()),
+      all_tables_(std::ranges::all_of(links_, &Link::table)),
       shortcuts_(context.budget),
       found_(context) {
   if (chain_) frontier_ = empty_set(context);
@@ -109,9 +110,7 @@ void ProductSearch::reset() {
 
 void ProductSearch::search(Vertices starts, Goal goal, const KnownTargets* known) {
   reset();
-  if (known == nullptr) {
-    for (const Transition& move : automaton_.from(0)) links_[move.atom].expect(starts);
-  }
+  if (known == nullptr && !all_tables_) announce(0, starts);
   for (const VertexId start : starts) expand(0, start, known);
 
   while (!waiting_.empty()) {
@@ -121,8 +120,7 @@ void ProductSearch::search(Vertices starts, Goal goal, const KnownTargets* known
     while (visit.expanded < visit.reached->size()) {
       if (reached(goal)) return;
       const std::size_t end = visit.reached->size();
-      for (const Transition& move : automaton_.from(state))
-        links_[move.atom].expect(visit.reached->members().subspan(visit.expanded));
+      if (!all_tables_) announce(state, visit.reached->members().subspan(visit.expanded));
       for (; visit.expanded < end; ++visit.expanded)
         expand(state, visit.reached->members()[visit.expanded], known);
     }
@@ -130,7 +128,12 @@ void ProductSearch::search(Vertices starts, Goal goal, const KnownTargets* known
   }
 }
 
-inline void ProductSearch::expand(std::uint32_t state, VertexId vertex, const KnownTargets* known) {
+void ProductSearch::announce(std::uint32_t state, Vertices vertices) {
+  for (const Transition& move : automaton_.from(state)) links_[move.atom].expect(vertices);
+}
+
+[[gnu::always_inline]] inline void ProductSearch::expand(std::uint32_t state, VertexId vertex,
+                                                         const KnownTargets* known) {
   work_ += kSearchedVertexWork;
   if (known != nullptr) {
     const KnownTargets::SetId set = known->find(state, vertex);
@@ -144,7 +147,13 @@ inline void ProductSearch::expand(std::uint32_t state, VertexId vertex, const Kn
     work_ += row.size();
     if (move.next != Automaton::kNoState) {
       Visit& next = visits_[move.next];
-      (next.waiting ? *next.reached : wake(move.next)).insert(row);
+      VertexSet& reached = next.waiting ? *next.reached : wake(move.next);
+      // Along a thin path a vertex is nearly always new, and a branch lets the processor run ahead.
+      if (row.size() == 1) {
+        reached.insert(row[0]);
+      } else {
+        reached.insert(row);
+      }
     }
     if (move.accepts && accepting_state_ == Automaton::kNoState) found_.loose().insert(row);
   }

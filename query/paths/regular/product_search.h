@@ -50,6 +50,7 @@ class ProductSearch {
   Vertices step(Link& link, Vertices from, VertexSet& into);
 
   void search(Vertices starts, Goal goal, const KnownTargets* known);
+  void announce(std::uint32_t state, Vertices vertices);
   void expand(std::uint32_t state, VertexId vertex, const KnownTargets* known);
   VertexSet& wake(std::uint32_t state);
   bool reached(Goal& goal);
@@ -62,6 +63,7 @@ class ProductSearch {
   Context& context_;
   Pacer pacer_;
   std::vector<Link> links_;
+  bool all_tables_;
   std::shared_ptr<const KnownTargets> known_;
 
   std::vector<Visit> visits_;

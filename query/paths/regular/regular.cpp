@@ -125,7 +125,9 @@ class Regular final : public Operator {
     const double left = std::min(expected_sources_, static_cast<double>(starts.size())) - rows;
     const double ahead = spent / rows * std::max(left, 0.0);
     // The sources so far may be no guide to the rest, so enough work decides it in any case.
-    if (ahead < 1.2 * price && spent < 4 * price) return known_;
+    // Searches can use more threads, which propagation cannot.
+    const double margin = context().threads > 1 ? 2 : 1.2;
+    if (ahead < margin * price && spent < 4 * price) return known_;
 
     const double allowance = std::max(ahead, 4 * spent);
     auto known = propagate_targets(
