@@ -1,9 +1,8 @@
 // Rules, and the parser.
 //   on_brooms: queries whose atoms have some n * n pairs and whose answers at most 2 * n. Each
-//   should take
-//     under a second at n = 200,000, and no more than 15 times the time and memory of n = 20,000.
-//     `least_memory_mb` is the smallest memory limit, to within 5%, under which the query takes
-//     under a second.
+//     should take under a second at n = 200,000, and no more than 15 times the time and memory of
+//     n = 20,000. `least_memory_mb` is the smallest memory limit, to within 5%, under which the
+//     query takes under a second.
 //   pattern: cyclic and acyclic rules under each semantics, on a graph with hubs.
 //   parse: a query of ten tokens should take well under a microsecond.
 #include <benchmark/benchmark.h>
