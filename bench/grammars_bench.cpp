@@ -13,8 +13,8 @@
 #include <string>
 
 #include "bench/support/database.h"
-#include "bench/support/memory.h"
 #include "bench/support/plain_minimize_set_gg.h"
+#include "bench/support/process.h"
 
 namespace waymark::bench {
 namespace {

@@ -3,7 +3,7 @@
 #include <benchmark/benchmark.h>
 
 #include "bench/support/database.h"
-#include "bench/support/memory.h"
+#include "bench/support/process.h"
 
 namespace waymark::bench {
 namespace {

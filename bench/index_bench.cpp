@@ -11,7 +11,7 @@
 #include <string>
 
 #include "bench/support/database.h"
-#include "bench/support/memory.h"
+#include "bench/support/process.h"
 #include "engine/cpq_text.h"
 #include "index/partition/path_bisimulation.h"
 #include "index/reader.h"

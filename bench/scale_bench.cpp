@@ -14,7 +14,7 @@
 #include <utility>
 
 #include "bench/support/database.h"
-#include "bench/support/memory.h"
+#include "bench/support/process.h"
 
 namespace waymark::bench {
 namespace {

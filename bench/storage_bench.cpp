@@ -1,87 +1,23 @@
-// The store and the graph, on graphs of 200,000 and 2 million edges with the same degrees, and with
-// sync off. A loop of one write and one selective query should cost no more than twice the two
-// alone (`ratio`), and no more on the larger graph.
-// What every query does before it reads an edge should take tens of nanoseconds.
+// What every query does before it reads an edge. Each step should take tens of nanoseconds.
 #include <benchmark/benchmark.h>
 
-#include <chrono>
-#include <random>
 #include <string>
 
-#include "bench/support/database.h"
 #include "bench/support/graphs.h"
 #include "storage/graph/adjacency.h"
 #include "storage/graph/graph.h"
 #include "storage/graph/graph_writer.h"
 #include "storage/store/store.h"
+#include "tests/support/scratch.h"
 
 namespace waymark::bench {
 namespace {
-
-using Clock = std::chrono::steady_clock;
-
-constexpr std::uint32_t kEdgesPerVertex = 2;
-
-Graph graph_of(std::int64_t edges) {
-  const auto size = static_cast<std::uint32_t>(edges);
-  return uniform_graph({.vertices = size / kEdgesPerVertex, .edges = size});
-}
-
-template <class Work>
-double microseconds(const Work& work) {
-  const Clock::time_point start = Clock::now();
-  work();
-  return std::chrono::duration<double, std::micro>(Clock::now() - start).count();
-}
-
-// Writes change the labels that queries read. The three loops take turns, so that they meet the
-// same state of the caches and of the machine.
-void write_and_query(benchmark::State& state) {
-  constexpr int kRun = 1000;
-  ScratchDatabase database(graph_of(state.range(0)));
-  if (state.range(1) != 0) database->build_index();
-  std::mt19937 random(1);
-  const auto vertex = [&] { return std::to_string(random() % (state.range(0) / kEdgesPerVertex)); };
-  const auto write = [&] {
-    database->write(Batch().add(vertex(), random() % 2 == 0 ? "a" : "b", vertex()),
-                    {.sync = false});
-  };
-  const auto query = [&] { drain(database->query("a/b/^a", {.from = vertex()})); };
-  const auto run = [&](bool writes, bool queries) {
-    return microseconds([&] {
-             for (int i = 0; i < kRun; ++i) {
-               if (writes) write();
-               if (queries) query();
-             }
-           }) /
-           kRun;
-  };
-
-  for (int i = 0; i < 10; ++i) run(true, true);
-  double writing = 0;
-  double querying = 0;
-  double both = 0;
-  for ([[maybe_unused]] auto iteration : state) {
-    writing += run(true, false);
-    querying += run(false, true);
-    both += run(true, true);
-  }
-  state.counters["write_us"] = {writing, benchmark::Counter::kAvgIterations};
-  state.counters["query_us"] = {querying, benchmark::Counter::kAvgIterations};
-  state.counters["both_us"] = {both, benchmark::Counter::kAvgIterations};
-  state.counters["ratio"] = both / (writing + querying);
-}
-BENCHMARK(write_and_query)
-    ->ArgNames({"edges", "index"})
-    ->ArgsProduct({{200'000, 2'000'000}, {0, 1}})
-    ->Iterations(10)
-    ->Unit(benchmark::kMillisecond);
 
 // A graph in a store with nothing above it.
 class Stored {
  public:
   Stored() {
-    const Graph graph = graph_of(200'000);
+    const Graph graph = uniform_graph({.vertices = 100'000, .edges = 200'000});
     const auto transaction = store.begin();
     storage::GraphWriter writer(*transaction, budget);
     for (const Graph::Edge& edge : graph.edges) {

@@ -1,4 +1,4 @@
-// The peak memory of a stretch of work, as Linux accounts for it.
+// What a stretch of work takes besides time, as Linux accounts for it.
 #pragma once
 
 namespace waymark::bench {
@@ -8,5 +8,8 @@ void reset_peak_memory();
 
 // The most megabytes that the whole process has had resident since then.
 double peak_megabytes();
+
+// All that the process has written so far, on any thread.
+double written_megabytes();
 
 }  // namespace waymark::bench
