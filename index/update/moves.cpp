@@ -20,7 +20,8 @@ class Classifier {
         effort_(effort),
         budget_(budget),
         join_test_(classes.sets()),
-        known_(classes.k() + 1, FlatMap<std::uint64_t, ClassId>(Allocator(budget))) {}
+        known_(classes.k() + 1, FlatMap<std::uint64_t, ClassId>(Allocator(budget))),
+        meetings_(budget) {}
 
   // None if the layer does not have the pair.
   ClassId at(unsigned layer, VertexPair pair) {
@@ -109,21 +110,18 @@ class Classifier {
     return classes_.intern(Classes::Hashed({words.data(), words.size()}));
   }
 
-  // Over the common neighbours, from the end that has fewer.
+  // Over the common neighbours, which a pair shares with its mirror.
   void combine_arcs(VertexPair pair, Combinations& out) {
-    Star& source = star(pair.source);
-    Star& target = star(pair.target);
-    const bool from_source = source.degree <= target.degree;
-    Star& other = from_source ? target : source;
-    const auto& links = graph_.links(from_source ? source : target);
-    effort_.spend(Effort::kPerProbe * links.size());
-    for (const auto& [middle, link] : links) {
-      const LinkId other_link = graph_.link(other, middle);
-      if (other_link == LinkId::none) continue;
-      const ClassId left = graph_.class_of(from_source ? link : other_link, Direction::forward,
+    const bool is_mirror = met_ == VertexPair{pair.target, pair.source};
+    if (!is_mirror) {
+      graph_.meet(star(pair.source), star(pair.target), meetings_);
+      met_ = pair;
+    }
+    for (const auto& [middle, from_first, from_second] : meetings_) {
+      const ClassId left = graph_.class_of(is_mirror ? from_second : from_first, Direction::forward,
                                            middle == pair.source);
-      const ClassId right = graph_.class_of(from_source ? other_link : link, Direction::backward,
-                                            middle == pair.target);
+      const ClassId right = graph_.class_of(is_mirror ? from_first : from_second,
+                                            Direction::backward, middle == pair.target);
       out.push_back(pack(left, right));
     }
   }
@@ -148,7 +146,18 @@ class Classifier {
   Budget& budget_;
   JoinTest join_test_;
   std::vector<FlatMap<std::uint64_t, ClassId>> known_;  // by layer
+  std::optional<VertexPair> met_;
+  Vector<Meeting> meetings_;  // of that pair
 };
+
+// Drops repeats, and puts each pair next to its mirror.
+void order_with_mirrors(Vector<VertexPair>& pairs) {
+  std::ranges::sort(pairs, {}, [](VertexPair pair) {
+    return std::pair(pack(std::min(pair.source, pair.target), std::max(pair.source, pair.target)),
+                     pair.source);
+  });
+  pairs.erase(std::unique(pairs.begin(), pairs.end()), pairs.end());
+}
 
 class MoveFinder {
  public:
@@ -172,7 +181,7 @@ class MoveFinder {
   Vector<Move> run() {
     const unsigned k = classes_.k();
     for (unsigned layer = 1; layer < k; ++layer) {
-      sort_unique(candidates_[layer]);
+      order_with_mirrors(candidates_[layer]);
       for (const VertexPair pair : candidates_[layer]) {
         const Move move{pair, before_.at(layer, pair), after_.at(layer, pair)};
         if (move.before == move.after) continue;
@@ -183,7 +192,7 @@ class MoveFinder {
         }
       }
     }
-    sort_unique(candidates_[k]);
+    order_with_mirrors(candidates_[k]);
     effort_.spend(Effort::kPerPair * candidates_[k].size());
     Vector<Move> moves(budget_);
     for (const VertexPair pair : candidates_[k]) {

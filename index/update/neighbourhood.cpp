@@ -1,6 +1,7 @@
 #include "index/update/neighbourhood.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace waymark::index {
 
@@ -13,7 +14,8 @@ Neighbourhood::Neighbourhood(const storage::Transaction& transaction,
       before_(transaction.base(), budget),
       after_(transaction, budget),
       links_(1),
-      extensions_(Allocator(budget)) {
+      extensions_(Allocator(budget)),
+      hits_(budget) {
   for (const std::vector<EdgeIds>* edges : {&delta.added, &delta.removed}) {
     for (const EdgeIds& edge : *edges)
       before_.stars[edge.source] = before_.stars[edge.target] = nullptr;
@@ -28,10 +30,11 @@ storage::Adjacency* Neighbourhood::adjacency(State& state, Arc arc) {
 }
 
 Star& Neighbourhood::star(Moment moment, VertexId vertex) {
-  State& state = moment == Moment::before && before_.stars.contains(vertex) ? before_ : after_;
+  const bool is_changed = before_.stars.contains(vertex);
+  State& state = moment == Moment::before && is_changed ? before_ : after_;
   Star*& known = state.stars[vertex];
   if (known != nullptr) return *known;
-  Star& star = stars_.emplace_back(Star{vertex});
+  Star& star = stars_.emplace_back(Star{vertex, is_changed});
   star.links = FlatMap<VertexId, LinkId>(Allocator(*budget_));
   for (const Arc arc : state.graph.arcs_of(vertex)) {
     effort_->spend(Effort::kPerArcRow);
@@ -44,8 +47,40 @@ Star& Neighbourhood::star(Moment moment, VertexId vertex) {
   return star;
 }
 
-const FlatMap<VertexId, LinkId>& Neighbourhood::links(Star& star) {
-  if (!star.links.empty()) return star.links;
+// Reads the rows of one star and probes the other. That is the larger, unless the smaller will
+// serve many more pairs and reading the larger costs less than searching it.
+void Neighbourhood::meet(Star& first, Star& second, Vector<Meeting>& found) {
+  constexpr std::size_t kProbesPerSearch = 4;
+  Star* scanned = first.degree <= second.degree ? &first : &second;
+  Star* probed = scanned == &first ? &second : &first;
+  if (scanned->is_changed && probed->links.empty() && !probed->is_changed &&
+      probed->degree < kProbesPerSearch * probed->rows.size() * scanned->degree) {
+    std::swap(scanned, probed);
+    map_links(*probed);
+  }
+  effort_->spend(Effort::kPerProbe * scanned->degree);
+  hits_.clear();
+  for (std::uint32_t row = 0; row < scanned->rows.size(); ++row) {
+    for (const VertexId middle : scanned->rows[row].targets) {
+      if (const LinkId back = link(*probed, middle); back != LinkId::none)
+        hits_.push_back({pack(middle, row), back});
+    }
+  }
+  std::ranges::sort(hits_, {}, &Hit::place);
+
+  found.clear();
+  const auto gathered = scanned == &first ? &Meeting::from_first : &Meeting::from_second;
+  for (const Hit& hit : hits_) {
+    const auto middle = static_cast<VertexId>(hit.place >> 32);
+    if (found.empty() || found.back().middle != middle)
+      found.emplace_back(Meeting{middle, hit.probed, hit.probed}).*gathered = LinkId::none;
+    LinkId& arcs = found.back().*gathered;
+    arcs = extend(arcs, scanned->rows[static_cast<std::uint32_t>(hit.place)].arc);
+  }
+}
+
+void Neighbourhood::map_links(Star& star) {
+  if (!star.links.empty()) return;
   effort_->spend(2 * Effort::kPerProbe * star.degree);
   star.links.reserve(star.degree);
   for (const Star::Row& row : star.rows) {
@@ -55,7 +90,6 @@ const FlatMap<VertexId, LinkId>& Neighbourhood::links(Star& star) {
       if (!is_new) found->second = extend(found->second, row.arc);
     }
   }
-  return star.links;
 }
 
 LinkId Neighbourhood::search(Star& star, VertexId neighbour) {
@@ -65,7 +99,7 @@ LinkId Neighbourhood::search(Star& star, VertexId neighbour) {
     if (std::ranges::binary_search(row.targets, neighbour)) link = extend(link, row.arc);
   }
   star.searches += star.rows.size();
-  if (4 * star.searches > star.degree) links(star);
+  if (4 * star.searches > star.degree) map_links(star);
   return link;
 }
 

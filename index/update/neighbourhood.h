@@ -29,11 +29,19 @@ struct Star {
   };
 
   VertexId center;
+  bool is_changed;                                // and so is asked about many times
   boost::container::small_vector<Row, 8> rows{};  // by arc, none empty
   std::size_t degree = 0;
   // Filled once searching the rows has cost about as much, so that a hub is mostly only searched.
   FlatMap<VertexId, LinkId> links{};
   std::size_t searches = 0;
+};
+
+// A neighbour that two vertices share, and the arcs from each to it.
+struct Meeting {
+  VertexId middle;
+  LinkId from_first;
+  LinkId from_second;
 };
 
 class Neighbourhood {
@@ -49,7 +57,8 @@ class Neighbourhood {
     const auto found = star.links.find(neighbour);
     return found == star.links.end() ? LinkId::none : found->second;
   }
-  const FlatMap<VertexId, LinkId>& links(Star& star);
+  // Replaces `found` by the common neighbours.
+  void meet(Star& first, Star& second, Vector<Meeting>& found);
 
   // The class in layer 1 of the pair from the center to a neighbour, or back; none if no included
   // arc leads that way.
@@ -70,7 +79,13 @@ class Neighbourhood {
     std::array<std::optional<ClassId>, 4> classes{};  // by direction and loop flag
   };
 
+  struct Hit {
+    std::uint64_t place;  // the middle, and the scanned star's row that has it
+    LinkId probed;
+  };
+
   storage::Adjacency* adjacency(State& state, Arc arc);
+  void map_links(Star& star);
   LinkId search(Star& star, VertexId neighbour);
   LinkId extend(LinkId link, Arc arc);
   ClassId classify(LinkId link, Direction direction, bool loop);
@@ -83,6 +98,7 @@ class Neighbourhood {
   std::deque<Star> stars_;
   std::vector<Link> links_;
   FlatMap<std::uint64_t, LinkId> extensions_;
+  Vector<Hit> hits_;
 };
 
 }  // namespace waymark::index

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "storage/store/codec.h"
+#include "storage/store/packing.h"
 
 namespace waymark::storage {
 namespace {
@@ -16,18 +17,9 @@ std::uint32_t next_ascending(Decoder& in, std::uint64_t& least) {
   return static_cast<std::uint32_t>(value);
 }
 
-constexpr std::size_t kLongestVarint32 = 5;
-
-// As put_varint, into room that the caller has made: every commit encodes whole pages.
-char* write_varint(char* out, std::uint64_t value) {
-  for (; value >= 0x80; value >>= 7) *out++ = static_cast<char>(value | 0x80);
-  *out++ = static_cast<char>(value);
-  return out;
-}
-
-void put_ascending(char*& out, std::uint32_t value, std::uint64_t& least) {
-  out = write_varint(out, value - least);
-  least = std::uint64_t{value} + 1;
+void put_ascending(Packer& out, std::uint32_t value, std::uint32_t& least) {
+  out.varint(value - least);
+  least = value + 1;
 }
 
 // How many elements are below `value`. It has no branch to mispredict.
@@ -60,6 +52,8 @@ PairPage::PairPage(Pairs sorted) : seconds_(sorted.size()) {
   firsts_.assign(firsts.begin(), firsts.begin() + row + 1);
   starts_.insert(starts_.end(), ends.begin(), ends.begin() + row + 1);
   bound_ = std::uint64_t{largest} + 1;
+  first_row_ = firsts_.front();
+  end_row_ = std::uint64_t{firsts_.back()} + 1;
 }
 
 PairPage PairPage::decode(std::string_view bytes) {
@@ -84,30 +78,53 @@ PairPage PairPage::decode(std::string_view bytes) {
   }
   in.require(at == size);
   in.expect_end();
+  if (rows > 0) page.first_row_ = page.firsts_.front();
+  page.end_row_ = least_first;
   return page;
 }
 
 std::string PairPage::encode() const {
-  std::array<char, kLongestVarint32*(2 + 3 * kCapacity)> bytes;
-  char* out = write_varint(write_varint(bytes.data(), size()), firsts_.size());
-  std::uint64_t least_first = 0;
-  for (std::size_t row = 0; row < firsts_.size(); ++row) {
-    const Vertices seconds = row_at(row);
-    put_ascending(out, firsts_[row], least_first);
-    out = write_varint(out, seconds.size() - 1);
-    std::uint64_t least = 0;
-    for (const VertexId second : seconds) put_ascending(out, raw(second), least);
-  }
-  return {bytes.data(), out};
+  return pack_varints(2 + 2 * firsts_.size() + size(), [&](Packer& out) {
+    out.varint(static_cast<std::uint32_t>(size()));
+    out.varint(static_cast<std::uint32_t>(firsts_.size()));
+    std::uint32_t least_first = 0;
+    for (std::size_t row = 0; row < firsts_.size(); ++row) {
+      const Vertices seconds = row_at(row);
+      put_ascending(out, firsts_[row], least_first);
+      out.varint(static_cast<std::uint32_t>(seconds.size() - 1));
+      std::uint32_t least = 0;
+      for (const VertexId second : seconds) put_ascending(out, raw(second), least);
+    }
+  });
 }
 
 std::size_t PairPage::bytes() const {
   return sizeof *this + 4 * (firsts_.capacity() + seconds_.capacity()) + 2 * starts_.capacity();
 }
 
+// A page is seldom in the processor's cache, where each step of a binary search waits for memory.
+// Rows are mostly spread evenly, so this guesses the place and loads all that is near it at once.
 Vertices PairPage::row(std::uint32_t first) const {
-  const std::size_t position = count_below(firsts(), first);
-  return position < firsts_.size() && firsts_[position] == first ? row_at(position) : Vertices{};
+  constexpr std::size_t kNear = 16;
+  if (first < first_row_ || first >= end_row_) return {};
+  const std::size_t rows = firsts_.size();
+  const auto share =
+      static_cast<float>(first - first_row_) / static_cast<float>(end_row_ - first_row_);
+  const auto guess_in = [&](std::size_t count) {
+    return static_cast<std::size_t>(share * static_cast<float>(count - 1));
+  };
+  const std::size_t guess = guess_in(rows);
+  __builtin_prefetch(&firsts_[guess]);
+  __builtin_prefetch(&starts_[guess]);
+  __builtin_prefetch(&seconds_[guess_in(size())]);
+  std::size_t begin = guess - std::min(guess, kNear);
+  std::size_t end = std::min(guess + kNear, rows);
+  const bool is_before = first < firsts_[begin];
+  const bool is_after = first > firsts_[end - 1];
+  if (is_before) begin = 0;
+  if (is_after) end = rows;
+  const std::size_t position = begin + count_below(firsts().subspan(begin, end - begin), first);
+  return firsts_[position] == first ? row_at(position) : Vertices{};
 }
 
 std::vector<Pair> PairPage::pairs() const {

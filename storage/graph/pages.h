@@ -51,6 +51,8 @@ class PairPage final : public Page {
   std::vector<std::uint16_t> starts_{0};
   std::vector<VertexId> seconds_;
   std::uint64_t bound_ = 0;
+  std::uint64_t first_row_ = 0;  // the range of firsts_
+  std::uint64_t end_row_ = 0;
 };
 
 // The pages of a relation: page i holds the pairs from fences[i] up to the next fence.

@@ -52,8 +52,13 @@ class RelationUpdate {
   void update_page(std::size_t index, Pairs added, Pairs removed) {
     const Pair fence = reader_.directory().fences[index];
     std::vector<Pair> kept = reader_.page(index)->pairs();
-    std::erase_if(kept, [&](Pair pair) { return std::ranges::binary_search(removed, pair); });
-    if (kept.empty()) return write_pages(fence, added);
+    if (!removed.empty()) {
+      std::vector<Pair> rest;
+      rest.reserve(kept.size());
+      std::ranges::set_difference(kept, removed, std::back_inserter(rest));
+      kept = std::move(rest);
+    }
+    if (kept.empty() || added.empty()) return write_pages(fence, kept.empty() ? added : kept);
     std::vector<Pair> merged;
     merged.reserve(kept.size() + added.size());
     std::ranges::set_union(kept, added, std::back_inserter(merged));

@@ -1,20 +1,34 @@
 #include "storage/index/blocks.h"
 
 #include <algorithm>
-#include <map>
+#include <optional>
 #include <utility>
 
+#include "storage/index/appending.h"
 #include "storage/store/codec.h"
 
 namespace waymark::storage {
 namespace {
 
 constexpr char kChunkTag = 'c';
-constexpr char kPatchTag = 'p';  // in the page cache, the key of the patched chunk
+constexpr char kPatchTag = 'p';
 constexpr std::string_view kDirectoryKey = "d";
 
-// Balances rewriting the patch at each write against rewriting the chunk now and then.
-constexpr std::size_t kMaxPatchChanges = 128;
+// Balances copying the patch at each write against rewriting the chunk now and then.
+constexpr std::size_t kMaxPatchChanges = 512;
+constexpr std::size_t kBytesPerChange = 10;
+
+// What is cached under the key of a patch. Writes need only the patch, and the first query to come
+// by replaces the page with one that has the result too.
+struct PatchPage final : Page {
+  std::size_t bytes() const override {
+    return sizeof *this + patch.capacity() * sizeof(BlockChange) + (patched ? patched->bytes() : 0);
+  }
+
+  Patch patch;
+  std::size_t stored_bytes = 0;
+  std::optional<Chunk> patched;
+};
 
 std::string key_of(char tag, const BlockEntry& fence) {
   std::string key = numbered_key(tag, raw(fence.block));
@@ -44,8 +58,19 @@ std::shared_ptr<const Chunk> unpatched(const View& view, const BlockEntry& fence
                           [&] { return std::make_shared<Chunk>(read_unpatched(view, fence)); });
 }
 
-Patch read_patch(const View& view, const BlockEntry& fence) {
-  return decode_patch(view.get(Family::blocks, key_of(kPatchTag, fence)).value_or(""));
+std::shared_ptr<PatchPage> read_patch(const View& view, const BlockEntry& fence) {
+  const std::string bytes = view.get(Family::blocks, key_of(kPatchTag, fence)).value_or("");
+  auto page = std::make_shared<PatchPage>();
+  page->patch = decode_patch(bytes);
+  page->stored_bytes = bytes.size();
+  return page;
+}
+
+Chunk read_patched(const View& view, const BlockEntry& fence, const Patch& patch,
+                   std::uint32_t block_bound) {
+  Chunk chunk = read_unpatched(view, fence);
+  if (patch.empty()) return chunk;
+  return apply(chunk, patch, block_bound);
 }
 
 std::int64_t growth_of(BlockId block, std::span<const BlockChange> patch) {
@@ -84,17 +109,22 @@ class BlockEditor {
           index + 1 == fences.size()
               ? changes.end()
               : std::ranges::lower_bound(changes, fences[index + 1], {}, &BlockChange::entry);
-      write_chunk(index, compose(patch_of(index), {changes.begin(), end}));
+      write_patch(index, {changes.begin(), end});
       changes = {end, changes.end()};
     }
     if (!toggled_fences_.empty()) write_directory();
   }
 
  private:
-  const Patch& patch_of(std::size_t index) {
-    const auto [found, is_new] = patches_.try_emplace(index);
-    if (is_new) found->second = read_patch(*transaction_, directory_->fences[index]);
-    return found->second;
+  // Changes come in order, so the last patch is mostly the one wanted.
+  const PatchPage& patch_of(std::size_t index) {
+    if (!patch_ || patch_index_ != index) {
+      const BlockEntry& fence = directory_->fences[index];
+      patch_ = transaction_->page<PatchPage>(Family::blocks, key_of(kPatchTag, fence),
+                                             [&] { return read_patch(*transaction_, fence); });
+      patch_index_ = index;
+    }
+    return *patch_;
   }
 
   bool holds_more_than(BlockId block, std::int64_t pairs) {
@@ -102,20 +132,29 @@ class BlockEditor {
     for (std::size_t index = directory_->find({block, {}, {}});
          pairs >= 0 && index < fences.size() && fences[index].block <= block; ++index) {
       pairs -= static_cast<std::int64_t>(unpatched(*transaction_, fences[index])->pairs_in(block)) +
-               growth_of(block, patch_of(index));
+               growth_of(block, patch_of(index).patch);
     }
     return pairs < 0;
   }
 
+  void write_patch(std::size_t index, std::span<const BlockChange> changes) {
+    const PatchPage& old = patch_of(index);
+    const std::string key = key_of(kPatchTag, directory_->fences[index]);
+    auto page = std::make_shared<PatchPage>();
+    Patch& patch = page->patch = compose(old.patch, changes);
+    if (patch.size() > kMaxPatchChanges) write_chunk(index, std::exchange(patch, {}));
+    if (patch.empty()) {
+      transaction_->erase(Family::blocks, key);
+    } else {
+      page->stored_bytes = append_or_rewrite(
+          *transaction_, {Family::blocks, key, old.stored_bytes, kBytesPerChange * patch.size()},
+          encode_patch_sequel(changes), [&] { return encode_patch(patch); });
+    }
+    transaction_->keep(Family::blocks, key, std::move(page));
+  }
+
   void write_chunk(std::size_t index, const Patch& patch) {
     const BlockEntry& fence = directory_->fences[index];
-    const std::string patch_key = key_of(kPatchTag, fence);
-    if (!patch.empty() && patch.size() <= kMaxPatchChanges) {
-      transaction_->put(Family::blocks, patch_key, encode_patch(patch));
-      return;
-    }
-    transaction_->erase(Family::blocks, patch_key);
-    if (patch.empty()) return;
     auto chunk =
         std::make_shared<Chunk>(apply(*unpatched(*transaction_, fence), patch, block_bound_));
     const std::string key = key_of(kChunkTag, fence);
@@ -153,7 +192,8 @@ class BlockEditor {
   Transaction* transaction_;
   std::uint32_t block_bound_;
   std::shared_ptr<const ChunkDirectory> directory_;
-  std::map<std::size_t, Patch> patches_;    // as they were, by chunk
+  std::shared_ptr<const PatchPage> patch_;
+  std::size_t patch_index_ = 0;
   std::vector<BlockEntry> toggled_fences_;  // of chunks that came or went, ascending
 };
 
@@ -164,18 +204,23 @@ BlockReader::BlockReader(const View& view, std::uint32_t block_bound)
 
 std::shared_ptr<const Chunk> BlockReader::chunk(std::size_t index) const {
   const BlockEntry& fence = directory_->fences[index];
-  return view_->page<Chunk>(Family::blocks, key_of(kPatchTag, fence), [&] {
-    const Patch patch = read_patch(*view_, fence);
+  const std::string key = key_of(kPatchTag, fence);
+  auto page = std::static_pointer_cast<const PatchPage>(view_->cached(Family::blocks, key));
+  if (!page || !page->patched) {
+    auto whole = page ? std::make_shared<PatchPage>(*page) : read_patch(*view_, fence);
     // A chunk that is being written to stays cached without its patch too, for the next patch.
-    return std::make_shared<Chunk>(patch.empty()
-                                       ? read_unpatched(*view_, fence)
-                                       : apply(*unpatched(*view_, fence), patch, block_bound_));
-  });
+    whole->patched = page ? apply(*unpatched(*view_, fence), whole->patch, block_bound_)
+                          : read_patched(*view_, fence, whole->patch, block_bound_);
+    page = std::move(whole);
+    view_->remember(Family::blocks, key, page);
+  }
+  const Chunk* const chunk = &*page->patched;
+  return {std::move(page), chunk};
 }
 
 Chunk BlockReader::read_chunk(std::size_t index) const {
   const BlockEntry& fence = directory_->fences[index];
-  return apply(read_unpatched(*view_, fence), read_patch(*view_, fence), block_bound_);
+  return read_patched(*view_, fence, read_patch(*view_, fence)->patch, block_bound_);
 }
 
 void BlockLoader::add(const BlockEntry& first, std::string_view chunk) {

@@ -2,33 +2,29 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "storage/store/codec.h"
+#include "storage/store/packing.h"
 
 namespace waymark::storage {
 namespace {
 
 constexpr std::uint64_t kMaxId = std::numeric_limits<std::uint32_t>::max();
-constexpr std::size_t kMaxVarint32Bytes = 5;
+constexpr char kSequelMark = 2;
 
-// put_varint without the checks of capacity, which would double the time to encode a chunk.
-char* write_varint(char* out, std::uint32_t value) {
-  for (; value >= 0x80; value >>= 7) *out++ = static_cast<char>(value | 0x80);
-  *out++ = static_cast<char>(value);
-  return out;
-}
-
-char* write_pairs(char* out, const Chunk& chunk, std::size_t from, std::size_t to) {
+void write_pairs(Packer& out, const VertexId* sources, const VertexId* targets, std::size_t from,
+                 std::size_t to) {
   std::uint32_t source = 0;
   std::uint32_t least_target = 0;
   for (std::size_t at = from; at < to; ++at) {
-    const std::uint32_t step = raw(chunk.sources[at]) - source;
-    out = write_varint(out, step);
-    out = write_varint(out, raw(chunk.targets[at]) - (step == 0 ? least_target : 0));
+    const std::uint32_t step = raw(sources[at]) - source;
+    const std::uint32_t target = raw(targets[at]);
+    out.varint(step);
+    out.varint(target - (least_target & (step == 0 ? ~0U : 0)));
     source += step;
-    least_target = raw(chunk.targets[at]) + 1;
+    least_target = target + 1;
   }
-  return out;
 }
 
 void read_pairs(Decoder& in, Chunk& chunk, std::size_t from, std::size_t to) {
@@ -46,10 +42,10 @@ void read_pairs(Decoder& in, Chunk& chunk, std::size_t from, std::size_t to) {
 }
 
 // The entry's block is written as the step from the previous one.
-void put_entry(std::string& out, const BlockEntry& entry, BlockId previous) {
-  put_varint(out, raw(entry.block) - raw(previous));
-  put_varint(out, raw(entry.source));
-  put_varint(out, raw(entry.target));
+void put_entry(Packer& out, const BlockEntry& entry, BlockId previous) {
+  out.varint(raw(entry.block) - raw(previous));
+  out.varint(raw(entry.source));
+  out.varint(raw(entry.target));
 }
 
 BlockEntry read_entry(Decoder& in, BlockId previous) {
@@ -76,6 +72,13 @@ bool holds_at(const Chunk& chunk, std::size_t position, const BlockEntry& entry)
 }
 
 [[noreturn]] void throw_misfit() { throw_damaged("a patch of the index does not fit its chunk"); }
+
+// For a change that is not below the patch's last, which it may undo.
+void follow_with(Patch& patch, const BlockChange& change) {
+  if (patch.empty() || patch.back().entry != change.entry) return patch.push_back(change);
+  if (patch.back().added == change.added) throw_misfit();
+  patch.pop_back();
+}
 
 void patch_offsets(const Chunk& chunk, std::span<const BlockChange> patch, Chunk& result) {
   auto change = patch.begin();
@@ -116,13 +119,14 @@ std::string encode_chunk(const Chunk& chunk, std::size_t from, std::size_t to) {
   const auto start = [&](std::uint32_t block) {
     return std::clamp<std::size_t>(chunk.offsets[block - chunk.first_block], from, to);
   };
-  Buffer<char> bytes(kMaxVarint32Bytes * (2 + std::size_t{end - first} + 2 * (to - from)));
-  char* out = write_varint(write_varint(bytes.data(), first), end - first);
-  for (std::uint32_t block = first; block < end; ++block)
-    out = write_varint(out, static_cast<std::uint32_t>(start(block + 1) - start(block)));
-  for (std::uint32_t block = first; block < end; ++block)
-    out = write_pairs(out, chunk, start(block), start(block + 1));
-  return {bytes.data(), out};
+  return pack_varints(2 + std::size_t{end - first} + 2 * (to - from), [&](Packer& out) {
+    out.varint(first);
+    out.varint(end - first);
+    for (std::uint32_t block = first; block < end; ++block)
+      out.varint(static_cast<std::uint32_t>(start(block + 1) - start(block)));
+    for (std::uint32_t block = first; block < end; ++block)
+      write_pairs(out, chunk.sources.data(), chunk.targets.data(), start(block), start(block + 1));
+  });
 }
 
 Chunk decode_chunk(std::string_view bytes) {
@@ -146,27 +150,41 @@ Chunk decode_chunk(std::string_view bytes) {
 }
 
 std::string encode_patch(std::span<const BlockChange> patch) {
-  std::string out;
-  out.reserve(8 * patch.size());
-  BlockId previous{};
-  for (const BlockChange& change : patch) {
-    out.push_back(change.added ? 1 : 0);
-    put_entry(out, change.entry, previous);
-    previous = change.entry.block;
-  }
-  return out;
+  return pack_varints(4 * patch.size(), [&](Packer& out) {
+    BlockId previous{};
+    for (const BlockChange& change : patch) {
+      out.varint(change.added ? 1 : 0);
+      put_entry(out, change.entry, previous);
+      previous = change.entry.block;
+    }
+  });
+}
+
+std::string encode_patch_sequel(std::span<const BlockChange> changes) {
+  return kSequelMark + encode_patch(changes);
 }
 
 Patch decode_patch(std::string_view bytes) {
   Decoder in(bytes, "a patch of the index");
-  Patch patch;
-  patch.reserve(bytes.size() / 4);
+  Patch changes;
+  changes.reserve(bytes.size() / 4);
+  std::size_t part = 0;  // where the last one starts
   while (!in.done()) {
     const std::uint8_t added = in.byte();
-    const BlockEntry entry = read_entry(in, patch.empty() ? BlockId{} : patch.back().entry.block);
-    in.require(added <= 1 && (patch.empty() || patch.back().entry < entry));
-    patch.push_back({entry, added == 1});
+    if (added == kSequelMark) {
+      part = changes.size();
+      continue;
+    }
+    const bool is_first = changes.size() == part;
+    const BlockEntry entry = read_entry(in, is_first ? BlockId{} : changes.back().entry.block);
+    in.require(added <= 1 && (is_first || changes.back().entry < entry));
+    changes.push_back({entry, added == 1});
   }
+  if (part == 0) return changes;
+
+  std::ranges::stable_sort(changes, {}, &BlockChange::entry);
+  Patch patch;
+  for (const BlockChange& change : changes) follow_with(patch, change);
   return patch;
 }
 
@@ -175,12 +193,10 @@ Patch compose(std::span<const BlockChange> first, std::span<const BlockChange> s
   both.reserve(first.size() + second.size());
   auto earlier = first.begin();
   for (const BlockChange& later : second) {
-    for (; earlier != first.end() && earlier->entry < later.entry; ++earlier)
-      both.push_back(*earlier);
-    if (earlier == first.end() || earlier->entry != later.entry)
-      both.push_back(later);
-    else if ((earlier++)->added == later.added)
-      throw_misfit();
+    const auto end =
+        std::ranges::upper_bound(earlier, first.end(), later.entry, {}, &BlockChange::entry);
+    both.insert(both.end(), std::exchange(earlier, end), end);
+    follow_with(both, later);
   }
   both.insert(both.end(), earlier, first.end());
   return both;
@@ -233,10 +249,10 @@ std::size_t ChunkDirectory::find(const BlockEntry& entry) const {
 }
 
 std::string encode_directory(const ChunkDirectory& directory) {
-  std::string out;
-  for (std::size_t at = 1; at < directory.fences.size(); ++at)
-    put_entry(out, directory.fences[at], directory.fences[at - 1].block);
-  return out;
+  return pack_varints(3 * directory.fences.size(), [&](Packer& out) {
+    for (std::size_t at = 1; at < directory.fences.size(); ++at)
+      put_entry(out, directory.fences[at], directory.fences[at - 1].block);
+  });
 }
 
 ChunkDirectory decode_directory(std::string_view bytes) {

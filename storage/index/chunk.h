@@ -62,6 +62,8 @@ std::string encode_chunk(const Chunk& chunk, std::size_t from, std::size_t to);
 Chunk decode_chunk(std::string_view bytes);
 
 std::string encode_patch(std::span<const BlockChange> patch);
+// What to append to an encoded patch, for it to go on with these changes.
+std::string encode_patch_sequel(std::span<const BlockChange> changes);
 Patch decode_patch(std::string_view bytes);
 
 // One patch that does what `first` and then `second` do.

@@ -5,14 +5,18 @@
 #include <algorithm>
 #include <cmath>
 #include <new>
+#include <optional>
+#include <utility>
 
+#include "storage/index/appending.h"
 #include "storage/store/codec.h"
+#include "storage/store/packing.h"
 
 namespace waymark::storage {
 namespace {
 
 constexpr char kBitmapTag = 'b';
-constexpr char kHeadTag = 'h';  // in the page cache, the key of the whole set
+constexpr char kHeadTag = 'h';
 constexpr const char* kWhat = "a posting of the index";
 
 std::string key_of(char tag, std::string_view name) {
@@ -20,10 +24,27 @@ std::string key_of(char tag, std::string_view name) {
   return key.append(name);
 }
 
-// Balances rewriting the head at each write against rewriting the bitmap now and then.
+// No run has a step this long, as block IDs are smaller.
+constexpr std::uint32_t kSequelMark = 0xffffffff;
+constexpr std::size_t kBytesPerToggle = 3;
+
+// Balances copying the head at each write against rewriting the bitmap now and then.
 bool fits_head(std::size_t toggles, std::uint64_t blocks) {
-  return static_cast<double>(toggles) <= 64 + 2 * std::sqrt(static_cast<double>(blocks));
+  return static_cast<double>(toggles) <= 64 + 8 * std::sqrt(static_cast<double>(blocks));
 }
+
+// What is cached under the key of a head. Writes need only the head, and the first query to come by
+// replaces the page with one that has the whole set too.
+struct HeadPage final : Page {
+  std::size_t bytes() const override {
+    return sizeof *this + head.toggles.capacity() * sizeof(BlockId) +
+           (whole ? whole->blocks.bytes() : 0);
+  }
+
+  PostingHead head;
+  std::size_t stored_bytes = 0;
+  std::optional<Posting> whole;
+};
 
 struct FreeBitmap {
   void operator()(roaring_bitmap_t* bitmap) const { roaring_bitmap_free(bitmap); }
@@ -56,9 +77,44 @@ std::string serialize(const Bitmap& bitmap) {
   return bytes;
 }
 
-PostingHead read_head(const View& view, std::string_view name, std::uint32_t block_bound) {
-  const std::optional<std::string> bytes = view.get(Family::postings, key_of(kHeadTag, name));
-  return bytes ? decode_posting_head(*bytes, block_bound) : PostingHead();
+std::shared_ptr<HeadPage> read_head(const View& view, std::string_view key,
+                                    std::uint32_t block_bound) {
+  auto page = std::make_shared<HeadPage>();
+  if (const std::optional<std::string> bytes = view.get(Family::postings, key)) {
+    page->head = decode_posting_head(*bytes, block_bound);
+    page->stored_bytes = bytes->size();
+  }
+  return page;
+}
+
+// Sorts the blocks, and drops those that are there an even number of times.
+void settle(std::vector<BlockId>& toggles) {
+  std::ranges::sort(toggles);
+  std::size_t kept = 0;
+  for (const BlockId block : toggles) {
+    if (kept > 0 && toggles[kept - 1] == block)
+      --kept;
+    else
+      toggles[kept++] = block;
+  }
+  toggles.resize(kept);
+}
+
+// The symmetric difference, quickly where the changes are few.
+std::vector<BlockId> toggled(std::span<const BlockId> blocks, std::span<const BlockId> changes) {
+  std::vector<BlockId> result;
+  result.reserve(blocks.size() + changes.size());
+  auto next = blocks.begin();
+  for (const BlockId change : changes) {
+    const auto place = std::lower_bound(next, blocks.end(), change);
+    result.insert(result.end(), std::exchange(next, place), place);
+    if (next != blocks.end() && *next == change)
+      ++next;
+    else
+      result.push_back(change);
+  }
+  result.insert(result.end(), next, blocks.end());
+  return result;
 }
 
 std::string bitmap_bytes(const View& view, std::string_view name) {
@@ -123,32 +179,46 @@ std::string core_posting(std::string_view canonical_key) { return key_of('c', ca
 
 std::string encode_posting_head(const PostingHead& head) {
   std::string out;
-  out.reserve(15 + 2 * head.toggles.size());
   put_varint(out, head.blocks);
   put_varint(out, head.pairs);
   out.push_back(head.has_bitmap ? 1 : 0);
-  std::uint32_t least = 0;
-  for (const BlockId block : head.toggles) {
-    put_varint(out, raw(block) - least);
-    least = raw(block) + 1;
-  }
-  return out;
+  return out + pack_varints(head.toggles.size(), [&](Packer& run) {
+           std::uint32_t least = 0;
+           for (const BlockId block : head.toggles) {
+             run.varint(raw(block) - least);
+             least = raw(block) + 1;
+           }
+         });
+}
+
+std::string encode_posting_sequel(const PostingHead& change) {
+  std::string out;
+  put_varint(out, kSequelMark);
+  return out + encode_posting_head(change);
 }
 
 PostingHead decode_posting_head(std::string_view bytes, std::uint32_t block_bound) {
   Decoder in(bytes, kWhat);
   PostingHead head;
-  head.blocks = in.varint();
-  head.pairs = in.varint();
-  const std::uint8_t has_bitmap = in.byte();
-  in.require(has_bitmap <= 1);
-  head.has_bitmap = has_bitmap == 1;
   head.toggles.reserve(in.left());
-  for (std::uint64_t least = 0; !in.done(); ++least) {
-    least += in.varint32();
-    in.require(least < block_bound);
-    head.toggles.push_back(static_cast<BlockId>(least));
+  std::size_t parts = 0;
+  for (bool goes_on = true; goes_on; ++parts) {
+    head.blocks = in.varint();
+    head.pairs = in.varint();
+    const std::uint8_t has_bitmap = in.byte();
+    in.require(has_bitmap <= 1);
+    head.has_bitmap = has_bitmap == 1;
+    goes_on = false;
+    for (std::uint64_t least = 0; !in.done(); ++least) {
+      const std::uint32_t step = in.varint32();
+      goes_on = step == kSequelMark;
+      if (goes_on) break;
+      least += step;
+      in.require(least < block_bound);
+      head.toggles.push_back(static_cast<BlockId>(least));
+    }
   }
+  if (parts > 1) settle(head.toggles);
   return head;
 }
 
@@ -185,10 +255,16 @@ std::string encode_bitmap(std::span<const BlockId> blocks) { return serialize(to
 
 std::shared_ptr<const Posting> posting(const View& view, std::string_view name,
                                        std::uint32_t block_bound) {
-  return view.page<Posting>(Family::postings, key_of(kHeadTag, name), [&] {
-    const PostingHead head = read_head(view, name, block_bound);
-    return std::make_shared<Posting>(assemble(members(view, name, head, block_bound), head));
-  });
+  const std::string key = key_of(kHeadTag, name);
+  auto page = std::static_pointer_cast<const HeadPage>(view.cached(Family::postings, key));
+  if (!page || !page->whole) {
+    auto filled = page ? std::make_shared<HeadPage>(*page) : read_head(view, key, block_bound);
+    filled->whole = assemble(members(view, name, filled->head, block_bound), filled->head);
+    page = std::move(filled);
+    view.remember(Family::postings, key, page);
+  }
+  const Posting* const whole = &*page->whole;
+  return {std::move(page), whole};
 }
 
 void for_each_posting(const View& view, std::uint32_t block_bound,
@@ -223,25 +299,32 @@ void load_postings(Transaction& transaction, std::size_t count,
 
 int edit_posting(Transaction& transaction, std::string_view name, PostingChange change,
                  std::uint32_t block_bound) {
-  PostingHead head = read_head(transaction, name, block_bound);
-  const bool was_filled = head.blocks > 0;
-  head.blocks += static_cast<std::uint64_t>(change.blocks);
-  head.pairs += static_cast<std::uint64_t>(change.pairs);
-
+  const std::string key = key_of(kHeadTag, name);
+  const auto old = transaction.page<HeadPage>(
+      Family::postings, key, [&] { return read_head(transaction, key, block_bound); });
   std::ranges::sort(change.toggles);
-  std::vector<BlockId> toggles;
-  toggles.reserve(head.toggles.size() + change.toggles.size());
-  std::ranges::set_symmetric_difference(head.toggles, change.toggles, std::back_inserter(toggles));
-  head.toggles = std::move(toggles);
-  if (!fits_head(head.toggles.size(), head.blocks) || (head.blocks == 0 && head.has_bitmap))
-    fold(transaction, name, head, block_bound);
-
+  const PostingHead sequel{old->head.blocks + static_cast<std::uint64_t>(change.blocks),
+                           old->head.pairs + static_cast<std::uint64_t>(change.pairs),
+                           old->head.has_bitmap, std::move(change.toggles)};
+  auto page = std::make_shared<HeadPage>();
+  PostingHead& head = page->head = {sequel.blocks, sequel.pairs, sequel.has_bitmap,
+                                    toggled(old->head.toggles, sequel.toggles)};
   const bool is_filled = head.blocks > 0;
-  if (is_filled)
-    transaction.put(Family::postings, key_of(kHeadTag, name), encode_posting_head(head));
-  else
-    transaction.erase(Family::postings, key_of(kHeadTag, name));
-  return static_cast<int>(is_filled) - static_cast<int>(was_filled);
+  const bool folds =
+      !fits_head(head.toggles.size(), head.blocks) || (!is_filled && head.has_bitmap);
+  if (folds) fold(transaction, name, head, block_bound);
+
+  if (is_filled) {
+    page->stored_bytes =
+        append_or_rewrite(transaction,
+                          {Family::postings, key, folds ? 0 : old->stored_bytes,
+                           kBytesPerToggle * head.toggles.size()},
+                          encode_posting_sequel(sequel), [&] { return encode_posting_head(head); });
+  } else {
+    transaction.erase(Family::postings, key);
+  }
+  transaction.keep(Family::postings, key, std::move(page));
+  return static_cast<int>(is_filled) - static_cast<int>(old->head.blocks > 0);
 }
 
 }  // namespace waymark::storage

@@ -1,4 +1,4 @@
-// Named sets of blocks, in Family::postings. Each is a short head, which a write replaces, over a
+// Named sets of blocks, in Family::postings. Each is a short head, which a write adds to, over a
 // Roaring bitmap, which it mostly leaves alone. A small set is all head, and an empty one is
 // absent.
 #pragma once
@@ -37,6 +37,8 @@ struct PostingHead {
 };
 
 std::string encode_posting_head(const PostingHead& head);
+// What to append to an encoded head, for it to take these counts and toggle these blocks too.
+std::string encode_posting_sequel(const PostingHead& change);
 // Both refuse a block that is not below `block_bound`.
 PostingHead decode_posting_head(std::string_view bytes, std::uint32_t block_bound);
 BlockSet decode_bitmap(std::string_view bytes, std::uint32_t block_bound);

@@ -88,16 +88,17 @@ struct SignatureTable::Bucket final : Page {
 std::optional<BlockId> SignatureTable::find(std::string_view signature) const {
   const std::uint32_t bucket = bucket_of(signature, buckets_);
   const auto found = changed_.find(bucket);
-  if (found != changed_.end()) return find_in(found->second, signature);
+  if (found != changed_.end()) return find_in(found->second.entries, signature);
   return find_in(stored(bucket)->entries, signature);
 }
 
 void SignatureTable::insert(std::string_view signature, BlockId block) {
-  put_entry(changed(signature), signature, block);
+  put_entry(changed(signature).entries, signature, block);
 }
 
 void SignatureTable::erase(std::string_view signature) {
-  std::string& bucket = changed(signature);
+  auto& [bucket, unchanged_bytes] = changed(signature);
+  unchanged_bytes = 0;
   for (Decoder in(bucket, kWhat);;) {
     const std::size_t left = in.left();
     if (read_entry(in).signature != signature) continue;
@@ -107,10 +108,13 @@ void SignatureTable::erase(std::string_view signature) {
 }
 
 void SignatureTable::write(Transaction& transaction) {
-  for (auto& [bucket, entries] : changed_) {
+  for (auto& [bucket, change] : changed_) {
+    auto& [entries, unchanged_bytes] = change;
     const std::string key = numbered_key(kBucketTag, bucket);
     if (entries.empty())
       transaction.erase(Family::signatures, key);
+    else if (unchanged_bytes > 0)
+      transaction.append(Family::signatures, key, entries.substr(unchanged_bytes));
     else
       transaction.put(Family::signatures, key, entries);
     transaction.keep(Family::signatures, key, std::make_shared<Bucket>(std::move(entries)));
@@ -136,13 +140,14 @@ std::shared_ptr<const SignatureTable::Bucket> SignatureTable::stored(std::uint32
   });
 }
 
-std::string& SignatureTable::changed(std::string_view signature) {
+SignatureTable::Changed& SignatureTable::changed(std::string_view signature) {
   const std::uint32_t bucket = bucket_of(signature, buckets_);
   const auto [found, is_new] = changed_.try_emplace(bucket);
   if (is_new) {
     const std::shared_ptr<const Bucket> before = stored(bucket);
-    found->second.reserve(before->entries.size() + signature.size() + 8);
-    found->second.append(before->entries);
+    found->second.entries.reserve(before->entries.size() + signature.size() + 8);
+    found->second.entries.append(before->entries);
+    found->second.unchanged_bytes = before->entries.size();
   }
   return found->second;
 }

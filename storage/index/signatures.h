@@ -62,11 +62,15 @@ class SignatureTable {
  private:
   struct Bucket;
   std::shared_ptr<const Bucket> stored(std::uint32_t bucket) const;
-  std::string& changed(std::string_view signature);
+  struct Changed {
+    std::string entries;
+    std::size_t unchanged_bytes;  // the stored value, if the entries only go on from it, or else 0
+  };
+  Changed& changed(std::string_view signature);
 
   const View* view_;
   std::uint32_t buckets_;
-  std::map<std::uint32_t, std::string> changed_;
+  std::map<std::uint32_t, Changed> changed_;
 };
 
 }  // namespace waymark::storage

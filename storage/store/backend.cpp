@@ -3,6 +3,9 @@
 #include <rocksdb/cache.h>
 #include <rocksdb/convenience.h>
 #include <rocksdb/filter_policy.h>
+#include <rocksdb/memtablerep.h>
+#include <rocksdb/merge_operator.h>
+#include <rocksdb/slice_transform.h>
 #include <rocksdb/system_clock.h>
 #include <rocksdb/table.h>
 
@@ -11,6 +14,7 @@
 #include <atomic>
 #include <chrono>
 #include <cstdlib>
+#include <deque>
 #include <thread>
 #include <utility>
 
@@ -65,6 +69,25 @@ class Environment final : public rocksdb::EnvWrapper {
   const char* Name() const override { return "WaymarkEnvironment"; }
 };
 
+// Transaction::append. Logs and tables hold its operands, so it is part of the disk format.
+class Concatenation final : public rocksdb::MergeOperator {
+ public:
+  const char* Name() const override { return "WaymarkConcatenation"; }
+
+  bool FullMergeV2(const MergeOperationInput& in, MergeOperationOutput* out) const override {
+    out->new_value = in.existing_value == nullptr ? "" : in.existing_value->ToString();
+    for (const rocksdb::Slice& operand : in.operand_list) out->new_value += operand.ToStringView();
+    return true;
+  }
+
+  bool PartialMergeMulti(const rocksdb::Slice&, const std::deque<rocksdb::Slice>& operands,
+                         std::string* joined, rocksdb::Logger*) const override {
+    joined->clear();
+    for (const rocksdb::Slice& operand : operands) *joined += operand.ToStringView();
+    return true;
+  }
+};
+
 rocksdb::DBOptions database_options(rocksdb::Env* env, bool create) {
   rocksdb::DBOptions options;
   options.env = env;
@@ -76,6 +99,7 @@ rocksdb::DBOptions database_options(rocksdb::Env* env, bool create) {
   // The seal has ruled out all damage to the log but a torn tail, which this mode drops.
   options.wal_recovery_mode = rocksdb::WALRecoveryMode::kPointInTimeRecovery;
   options.atomic_flush = true;
+  options.allow_concurrent_memtable_write = false;  // there is one writer
   options.max_total_wal_size = 64 << 20;
   options.max_manifest_file_size = 1 << 20;  // each open reads all of it
   options.fail_if_options_file_error = false;
@@ -86,6 +110,7 @@ rocksdb::DBOptions database_options(rocksdb::Env* env, bool create) {
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;
   options.db_host_id.clear();
+
   return options;
 }
 
@@ -100,14 +125,25 @@ std::vector<rocksdb::ColumnFamilyDescriptor> family_descriptors() {
   rocksdb::ColumnFamilyOptions options;
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(tables));
   options.compression = rocksdb::kNoCompression;  // pages are packed already
+  options.merge_operator = std::make_shared<Concatenation>();
   options.optimize_filters_for_hits = true;
   options.write_buffer_size = 32 << 20;
   options.max_write_buffer_number = 3;
   options.max_bytes_for_level_base = 64 << 20;
 
+  // A commit writes a few bytes each to hundreds of the index's keys, and mostly to the same ones.
+  // A hashed memtable takes them in half the time. It sorts itself for each scan, which only checks
+  // and backups do there, and such a scan must ask for total order.
+  rocksdb::ColumnFamilyOptions hashed = options;
+  hashed.prefix_extractor.reset(rocksdb::NewNoopTransform());
+  hashed.memtable_factory.reset(rocksdb::NewHashSkipListRepFactory(1 << 14, 3, 8));
+
   std::vector<rocksdb::ColumnFamilyDescriptor> families;
   families.reserve(kFamilyCount);
-  for (const char* name : kFamilyNames) families.emplace_back(name, options);
+  for (const Family family : kFamilies) {
+    families.emplace_back(kFamilyNames[static_cast<std::size_t>(family)],
+                          family < Family::signatures ? options : hashed);
+  }
   return families;
 }
 

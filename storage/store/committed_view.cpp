@@ -39,6 +39,7 @@ void CommittedView::scan(Family family, std::string_view prefix, const Visitor& 
   const rocksdb::Slice bound(end);
   rocksdb::ReadOptions options = reading_;
   options.fill_cache = false;
+  options.total_order_seek = true;
   if (!end.empty()) options.iterate_upper_bound = &bound;
   const std::unique_ptr<rocksdb::Iterator> entry(
       backend_->db().NewIterator(options, backend_->handle(family)));

@@ -10,46 +10,55 @@ namespace {
 
 constexpr std::size_t kShards = 16;
 constexpr std::size_t kChangeSlots = 1024;  // in each shard
-constexpr std::size_t kEntryOverhead = 224;
+constexpr std::size_t kEntryOverhead = 320;
 constexpr std::uint64_t kShared = 0;
 
 }  // namespace
 
-struct PageCache::Key {
-  Key(std::uint64_t owned_by, Family in, std::string_view text)
-      : hash(std::hash<std::string_view>{}(text) ^
-             (owned_by * kFamilyCount + static_cast<std::size_t>(in)) * 0x9e3779b97f4a7c15),
-        owner(owned_by),
-        family(in),
-        bytes(text) {}
+// `Text` is a view for looking up, and a string in the cache.
+template <class Text>
+struct PageCache::BasicKey {
+  BasicKey(std::uint64_t owner, Family family, std::string_view text)
+      : space(owner * kFamilyCount + static_cast<std::size_t>(family)), bytes(text) {
+    hash = std::hash<std::string_view>{}(text) ^ space * 0x9e3779b97f4a7c15;
+  }
+  template <class Other>
+  explicit BasicKey(const BasicKey<Other>& key)
+      : hash(key.hash), space(key.space), bytes(key.bytes) {}
 
-  friend bool operator==(const Key&, const Key&) = default;
-  friend std::size_t hash_value(const Key& key) { return key.hash; }
+  template <class Other>
+  bool operator==(const BasicKey<Other>& key) const {
+    return space == key.space && bytes == key.bytes;
+  }
+  bool is_shared_in(Family family) const { return space == static_cast<std::size_t>(family); }
+  std::size_t family() const { return space % kFamilyCount; }
 
-  std::size_t hash;
-  std::uint64_t owner;
-  Family family;
-  std::string_view bytes;
+  std::size_t hash = 0;
+  std::uint64_t space;  // the owner and the family
+  Text bytes;
 };
 
+// All that a hit needs lies in the table itself, as each further pointer is a wait for memory.
 struct alignas(64) PageCache::Shard {
+  using StoredKey = BasicKey<std::string>;
   struct Entry {
-    Key key;  // views `text`
-    std::string text;
-    PagePointer page;
-    std::size_t cost;
-    Version since;
-    bool used_lately;
+    std::list<StoredKey>::iterator place;
+    PagePointer page{};
+    std::size_t cost = 0;
+    Version since = 0;
+    bool used_lately = false;
+  };
+  struct Hash {
+    using is_transparent = void;
+    std::size_t operator()(const auto& key) const { return key.hash; }
   };
 
   Version& slot(const Key& key) { return changed[key.hash / kShards % kChangeSlots]; }
-  Version last_change(const Key& key) {
-    return std::max(slot(key), family_changed[static_cast<std::size_t>(key.family)]);
-  }
+  Version last_change(const Key& key) { return std::max(slot(key), family_changed[key.family()]); }
 
   std::mutex mutex;
-  std::list<Entry> queue;  // evicted from the front, with a second chance if used lately
-  boost::unordered_flat_map<Key, std::list<Entry>::iterator> entries;
+  std::list<StoredKey> queue;  // evicted from the front, with a second chance if used lately
+  boost::unordered_flat_map<StoredKey, Entry, Hash, std::equal_to<>> entries;
   std::array<Version, kFamilyCount> family_changed{};
   std::array<Version, kChangeSlots> changed{};
 };
@@ -67,35 +76,36 @@ PageCache::PagePointer PageCache::find(const Key& key, Version version) {
   Shard& shard = shard_of(key);
   const std::lock_guard lock(shard.mutex);
   const auto found = shard.entries.find(key);
-  if (found == shard.entries.end() || found->second->since > version) return nullptr;
-  found->second->used_lately = true;
-  return found->second->page;
+  if (found == shard.entries.end() || found->second.since > version) return nullptr;
+  found->second.used_lately = true;
+  return found->second.page;
 }
 
 bool PageCache::share(Family family, std::string_view key, Version version,
                       const PagePointer& page) {
   const Key shared(kShared, family, key);
   Shard& shard = shard_of(shared);
+  PagePointer old;
   {
     const std::lock_guard lock(shard.mutex);
-    const Version since = shard.last_change(shared);
+    const auto found = shard.entries.find(shared);
+    const Version since =
+        found == shard.entries.end() ? shard.last_change(shared) : found->second.since;
     if (since > version) return false;
-    insert(shard, shared, since, page);
+    old = insert(shard, shared, since, page);
   }
   evict();
   return true;
 }
 
-void PageCache::change(Family family, std::string_view key, Version version,
-                       const PagePointer& page) {
+void PageCache::change(Family family, std::string_view key, Version version, PagePointer page) {
   const Key shared(kShared, family, key);
   Shard& shard = shard_of(shared);
-  PagePointer old;  // freed outside the lock
+  PagePointer old;
   {
     const std::lock_guard lock(shard.mutex);
     shard.slot(shared) = version;
-    old = erase(shard, shared);
-    if (page) insert(shard, shared, version, page);
+    old = page ? insert(shard, shared, version, std::move(page)) : erase(shard, shared);
   }
   evict();
 }
@@ -105,46 +115,50 @@ void PageCache::change_family(Family family, Version version) {
     const std::lock_guard lock(shard.mutex);
     shard.family_changed[static_cast<std::size_t>(family)] = version;
     for (auto next = shard.queue.begin(); next != shard.queue.end();) {
-      const Key& key = (next++)->key;
-      if (key.family == family && key.owner == kShared) erase(shard, key);
+      const Key key(*next++);
+      if (key.is_shared_in(family)) erase(shard, key);
     }
   }
 }
 
-void PageCache::insert(Shard& shard, const Key& key, Version since, const PagePointer& page) {
-  erase(shard, key);
-  const std::size_t cost = page->bytes() + key.bytes.size() + kEntryOverhead;
-  if (cost > capacity_ / 2) return;  // it would push out all else
-  std::list<Shard::Entry> fresh;
-  Shard::Entry& entry =
-      fresh.emplace_back(Shard::Entry{key, std::string(key.bytes), page, cost, since, true});
-  entry.key.bytes = entry.text;
-  shard.entries.emplace(entry.key, fresh.begin());
-  shard.queue.splice(shard.queue.end(), fresh);
-  used_ += cost;
+PageCache::PagePointer PageCache::insert(Shard& shard, const Key& key, Version since,
+                                         PagePointer page) {
+  const std::size_t cost = page->bytes() + 2 * key.bytes.size() + kEntryOverhead;
+  if (cost > capacity_ / 2) return erase(shard, key);  // it would push out all else
+  auto found = shard.entries.find(key);
+  if (found == shard.entries.end()) {
+    std::list<Shard::StoredKey> fresh(1, Shard::StoredKey(key));
+    found = shard.entries.emplace(fresh.front(), Shard::Entry{fresh.begin()}).first;
+    shard.queue.splice(shard.queue.end(), fresh);
+  }
+  Shard::Entry& entry = found->second;
+  used_ += cost - std::exchange(entry.cost, cost);
+  entry.since = since;
+  entry.used_lately = true;
+  return std::exchange(entry.page, std::move(page));
 }
 
 PageCache::PagePointer PageCache::erase(Shard& shard, const Key& key) {
   const auto found = shard.entries.find(key);
   if (found == shard.entries.end()) return nullptr;
-  const auto entry = found->second;
-  PagePointer page = std::move(entry->page);
-  used_ -= entry->cost;
+  Shard::Entry entry = std::move(found->second);
+  used_ -= entry.cost;
   shard.entries.erase(found);
-  shard.queue.erase(entry);
-  return page;
+  shard.queue.erase(entry.place);
+  return std::move(entry.page);
 }
 
 void PageCache::evict() {
   while (used_ > capacity_) {
     Shard& shard = shards_[hand_++ % kShards];
-    PagePointer victim;  // freed outside the lock
+    PagePointer victim;
     const std::lock_guard lock(shard.mutex);
     if (shard.queue.empty()) continue;
-    if (std::exchange(shard.queue.front().used_lately, false))
+    const Key oldest(shard.queue.front());
+    if (std::exchange(shard.entries.find(oldest)->second.used_lately, false))
       shard.queue.splice(shard.queue.end(), shard.queue, shard.queue.begin());
     else
-      victim = erase(shard, shard.queue.front().key);
+      victim = erase(shard, oldest);
   }
 }
 

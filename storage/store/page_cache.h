@@ -40,17 +40,19 @@ class PageCache {
   bool share(Family family, std::string_view key, Version version, const PagePointer& page);
 
   // Records that commit `version` changes a key, whose new page may be given, or a whole family.
-  void change(Family family, std::string_view key, Version version, const PagePointer& page);
+  void change(Family family, std::string_view key, Version version, PagePointer page);
   void change_family(Family family, Version version);
 
  private:
-  struct Key;
+  template <class Text>
+  struct BasicKey;
+  using Key = BasicKey<std::string_view>;
   struct Shard;
 
   Shard& shard_of(const Key& key);
   PagePointer find(const Key& key, Version version);
-  // These two need the shard's mutex.
-  void insert(Shard& shard, const Key& key, Version since, const PagePointer& page);
+  // These two need the shard's mutex, and return the page that leaves, to be freed without it.
+  PagePointer insert(Shard& shard, const Key& key, Version since, PagePointer page);
   PagePointer erase(Shard& shard, const Key& key);
   void evict();
 

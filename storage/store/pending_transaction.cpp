@@ -35,13 +35,26 @@ const PendingTransaction::FamilyChanges& PendingTransaction::changes(Family fami
   return changed;
 }
 
-std::optional<std::string> PendingTransaction::get(Family family, std::string_view key) const {
+const PendingTransaction::Change* PendingTransaction::change_of(Family family,
+                                                                std::string_view key) const {
   const auto& keys = changes(family).keys;
   const auto found = keys.find(key);
-  if (found == keys.end() || found->second.kind == Change::Kind::invalidate)
-    return base_->get(family, key);
-  if (found->second.kind == Change::Kind::erase) return std::nullopt;
-  return found->second.value;
+  return found == keys.end() ? nullptr : &found->second;
+}
+
+template <class Use>
+void PendingTransaction::with_value(Family family, std::string_view key, const Change& change,
+                                    const Use& use) const {
+  if (change.kind == Change::Kind::put) use(change.value);
+  if (change.kind == Change::Kind::append) use(base_->get(family, key).value_or("") + change.value);
+}
+
+std::optional<std::string> PendingTransaction::get(Family family, std::string_view key) const {
+  const Change* const change = change_of(family, key);
+  if (change == nullptr || change->kind == Change::Kind::invalidate) return base_->get(family, key);
+  std::optional<std::string> found;
+  with_value(family, key, *change, [&](std::string_view value) { found = value; });
+  return found;
 }
 
 void PendingTransaction::scan(Family family, std::string_view prefix, const Visitor& visit) const {
@@ -49,8 +62,10 @@ void PendingTransaction::scan(Family family, std::string_view prefix, const Visi
   auto own = keys.lower_bound(prefix);
   bool going = true;
   const auto visit_own_while = [&](const auto& is_due) {
-    for (; going && own != keys.end() && is_due(own->first); ++own)
-      if (own->second.kind == Change::Kind::put) going = visit(own->first, own->second.value);
+    for (; going && own != keys.end() && is_due(own->first); ++own) {
+      with_value(family, own->first, own->second,
+                 [&](std::string_view value) { going = visit(own->first, value); });
+    }
   };
   base_->scan(family, prefix, [&](std::string_view key, std::string_view value) {
     visit_own_while([&](std::string_view own_key) { return own_key < key; });
@@ -62,17 +77,15 @@ void PendingTransaction::scan(Family family, std::string_view prefix, const Visi
   visit_own_while([&](std::string_view own_key) { return own_key.starts_with(prefix); });
 }
 
-bool PendingTransaction::is_private(Family family, std::string_view key) const {
-  return changes(family).keys.contains(key);
-}
-
 std::shared_ptr<const Page> PendingTransaction::cached(Family family, std::string_view key) const {
-  return is_private(family, key) ? pages_.find(family, key) : base_->cached(family, key);
+  const Change* const change = change_of(family, key);
+  if (change == nullptr) return base_->cached(family, key);
+  return change->kept ? change->kept : pages_.find(family, key);
 }
 
 void PendingTransaction::remember(Family family, std::string_view key,
                                   std::shared_ptr<const Page> page) const {
-  if (!is_private(family, key))
+  if (change_of(family, key) == nullptr)
     base_->remember(family, key, std::move(page));
   else if (page)
     pages_.insert(family, key, page);
@@ -88,30 +101,49 @@ PendingTransaction::Change& PendingTransaction::touch(Family family, std::string
   const auto place = changes(family).keys.lower_bound(key);
   auto& keys = families_[number(family)].keys;
   if (place != keys.end() && place->first == key) pages_.take(family, key);
-  return keys.try_emplace(place, std::string(key))->second;
+  Change& change = keys.try_emplace(place, std::string(key))->second;
+  change.kept.reset();
+  return change;
 }
 
-void PendingTransaction::record(Family family, std::string_view key, Change change) {
+void PendingTransaction::record(Family family, std::string_view key, Change::Kind kind,
+                                std::string value) {
   Change& recorded = touch(family, key);
   std::uint64_t& bytes = families_[number(family)].bytes;
   if (recorded.kind == Change::Kind::invalidate) bytes += key.size();
-  bytes = bytes - recorded.value.size() + change.value.size();
-  recorded = std::move(change);
+  bytes += value.size();
+  if (kind == Change::Kind::append && recorded.kind != Change::Kind::invalidate) {
+    recorded.value += value;
+    if (recorded.kind == Change::Kind::erase) recorded.kind = Change::Kind::put;
+    return;
+  }
+  bytes -= recorded.value.size();
+  recorded.kind = kind;
+  recorded.value = std::move(value);
 }
 
 void PendingTransaction::put(Family family, std::string_view key, std::string value) {
-  record(family, key, {Change::Kind::put, std::move(value)});
+  record(family, key, Change::Kind::put, std::move(value));
+}
+
+void PendingTransaction::append(Family family, std::string_view key, std::string bytes) {
+  record(family, key, Change::Kind::append, std::move(bytes));
 }
 
 void PendingTransaction::erase(Family family, std::string_view key) {
-  record(family, key, {Change::Kind::erase, {}});
+  record(family, key, Change::Kind::erase, {});
 }
 
 void PendingTransaction::invalidate(Family family, std::string_view key) { touch(family, key); }
 
+// Only so much is held outside the cache's bound. Beyond that, a page takes its chance within it.
 void PendingTransaction::keep(Family family, std::string_view key,
                               std::shared_ptr<const Page> page) {
-  remember(family, key, std::move(page));
+  kept_bytes_ += page->bytes();
+  if (kept_bytes_ <= cache_bytes() / 8)
+    touch(family, key).kept = std::move(page);
+  else
+    remember(family, key, std::move(page));
 }
 
 FamilyWriter& PendingTransaction::replace(Family family) {
@@ -147,11 +179,17 @@ void PendingTransaction::commit(bool sync) {
 }
 
 void PendingTransaction::write_to_log(bool sync) {
-  rocksdb::WriteBatch batch;
+  constexpr std::size_t kFraming = 16;  // of the batch, and of each change in it
+  std::size_t bytes = kFraming;
+  for (const FamilyChanges& changed : families_)
+    bytes += changed.bytes + kFraming * changed.keys.size();
+  rocksdb::WriteBatch batch(bytes);
   for (const Family family : kFamilies) {
     for (const auto& [key, change] : families_[number(family)].keys) {
       if (change.kind == Change::Kind::put)
         require_ok(batch.Put(backend_->handle(family), key, change.value), "record a change");
+      else if (change.kind == Change::Kind::append)
+        require_ok(batch.Merge(backend_->handle(family), key, change.value), "record a change");
       else if (change.kind == Change::Kind::erase)
         require_ok(batch.Delete(backend_->handle(family), key), "record a change");
     }
@@ -176,7 +214,8 @@ void PendingTransaction::write_as_tables() {
     if (changed.bytes == 0) continue;
     TableFile table(*backend_, family, scratch());
     for (const auto& [key, change] : changed.keys) {
-      if (change.kind == Change::Kind::put) table.put(key, change.value);
+      with_value(family, key, change,
+                 [&, &name = key](std::string_view value) { table.put(name, value); });
       if (change.kind == Change::Kind::erase) table.erase(key);
     }
     finish(table);
@@ -199,10 +238,12 @@ void PendingTransaction::publish() {
   const PageCache::Version version = base_->version() + 1;
   try {
     for (const Family family : kFamilies) {
-      const FamilyChanges& changed = families_[number(family)];
+      FamilyChanges& changed = families_[number(family)];
       if (changed.replacement) backend_->cache().change_family(family, version);
-      for (const auto& [key, change] : changed.keys)
-        backend_->cache().change(family, key, version, pages_.take(family, key));
+      for (auto& [key, change] : changed.keys) {
+        backend_->cache().change(family, key, version,
+                                 change.kept ? std::move(change.kept) : pages_.take(family, key));
+      }
     }
     base_ = std::make_shared<const CommittedView>(backend_, version);
     publish_(base_);

@@ -34,6 +34,7 @@ class PendingTransaction final : public Transaction {
 
   const View& base() const override { return *base_; }
   void put(Family family, std::string_view key, std::string value) override;
+  void append(Family family, std::string_view key, std::string bytes) override;
   void erase(Family family, std::string_view key) override;
   void invalidate(Family family, std::string_view key) override;
   void keep(Family family, std::string_view key, std::shared_ptr<const Page> page) override;
@@ -43,9 +44,10 @@ class PendingTransaction final : public Transaction {
 
  private:
   struct Change {
-    enum class Kind : std::uint8_t { invalidate, put, erase };
+    enum class Kind : std::uint8_t { invalidate, put, append, erase };
     Kind kind = Kind::invalidate;
     std::string value;
+    std::shared_ptr<const Page> kept{};
   };
   struct FamilyChanges {
     std::map<std::string, Change, std::less<>> keys;
@@ -55,8 +57,11 @@ class PendingTransaction final : public Transaction {
 
   const FamilyChanges& changes(Family family) const;
   Change& touch(Family family, std::string_view key);
-  void record(Family family, std::string_view key, Change change);
-  bool is_private(Family family, std::string_view key) const;
+  void record(Family family, std::string_view key, Change::Kind kind, std::string value);
+  // Gives `use` the whole value of a changed key, unless the change erases or only invalidates it.
+  template <class Use>
+  void with_value(Family family, std::string_view key, const Change& change, const Use& use) const;
+  const Change* change_of(Family family, std::string_view key) const;
 
   void write_to_log(bool sync);
   void write_as_tables();
@@ -69,7 +74,8 @@ class PendingTransaction final : public Transaction {
   std::shared_ptr<const CommittedView> base_;
   Publish publish_;
   std::array<FamilyChanges, kFamilyCount> families_;
-  mutable PageCache::Private pages_;
+  mutable PageCache::Private pages_;  // those read back from the changes
+  std::size_t kept_bytes_ = 0;
   std::mutex scratch_mutex_;
   std::filesystem::path scratch_;
 };

@@ -23,7 +23,9 @@ void TableFile::put(std::string_view key, std::string_view value) {
 void TableFile::erase(std::string_view key) { note_write(writer_.Delete(key)); }
 
 void TableFile::erase_all() {
-  const std::unique_ptr<rocksdb::Iterator> entry(backend_.db().NewIterator({}, family_));
+  rocksdb::ReadOptions options;
+  options.total_order_seek = true;
+  const std::unique_ptr<rocksdb::Iterator> entry(backend_.db().NewIterator(options, family_));
   entry->SeekToLast();
   require_ok(entry->status(), "read the pages to replace");
   if (!entry->Valid()) return;

@@ -17,18 +17,20 @@ class FamilyWriter {
 };
 
 // Changes that commit together or not at all; dropping it uncommitted leaves no trace. One thread
-// writes to it. Several may read it while none writes, and they see its puts and erases.
+// writes to it. Several may read it while none writes, and they see its changes.
 class Transaction : public View {
  public:
   // The state that the transaction started from.
   virtual const View& base() const = 0;
 
   virtual void put(Family family, std::string_view key, std::string value) = 0;
+  // Lengthens the value, or starts one, at the cost of the new bytes alone.
+  virtual void append(Family family, std::string_view key, std::string bytes) = 0;
   virtual void erase(Family family, std::string_view key) = 0;
   // Drops the cached page of a key that is not itself stored.
   virtual void invalidate(Family family, std::string_view key) = 0;
   // Caches `page` as the decoded form of `key` from the commit on, which saves the next write from
-  // reading back what this one encoded. Call it after the put or invalidate of that key.
+  // reading back what this one encoded. Call it after the last change to that key.
   virtual void keep(Family family, std::string_view key, std::shared_ptr<const Page> page) = 0;
 
   // Replaces the whole family by what the writer is given, and drops its cached pages and this

@@ -35,7 +35,7 @@ class View {
   virtual void scan(Family family, std::string_view prefix, const Visitor& visit) const = 0;
 
   // The decoded form of `key` from the page cache, or else from load(), which returns a
-  // shared_ptr to a T and whose result is then cached. It stays valid until a commit puts, erases
+  // shared_ptr to a T and whose result is then cached. It stays valid until a commit changes
   // or invalidates that key. The key need not be stored: a page assembled from several values has
   // a key of its own, which their writer invalidates. One key always has one type.
   template <class T, class Load>

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <random>
 #include <set>
 #include <string>
 #include <vector>
@@ -291,6 +292,30 @@ void expect_careful_decoding(const T& value) {
     std::string again;
     const auto fault = fault_of([&] { again = T::decode(altered).encode(); });
     EXPECT_TRUE(fault ? fault == Fault::damaged : T::decode(again).encode() == again) << bit;
+  }
+}
+
+TEST(Pages, RowsAreFoundHoweverUnevenlyTheyAreSpread) {
+  std::mt19937 random(1);
+  for (int round = 0; round < 200; ++round) {
+    const unsigned widest = random() % 32;
+    std::set<Pair> pairs;
+    for (unsigned left = random() % PairPage::kCapacity; left > 0; --left) {
+      const std::uint32_t first =
+          static_cast<std::uint32_t>(random()) >> (31 - random() % (widest + 1));
+      pairs.insert(pack(round % 2 == 0 ? first : ~first, random() % 4));
+    }
+    const PairPage made(std::vector(pairs.begin(), pairs.end()));
+    std::set<std::uint32_t> probes = {0, ~0U};
+    for (const Pair pair : pairs)
+      probes.insert({first_of(pair) - 1, first_of(pair), first_of(pair) + 1});
+    for (const PairPage& page : {made, PairPage::decode(made.encode())}) {
+      std::set<Pair> found;
+      for (const std::uint32_t first : probes) {
+        for (const VertexId second : page.row(first)) found.insert(pack(first, raw(second)));
+      }
+      ASSERT_EQ(found, pairs);
+    }
   }
 }
 

@@ -28,15 +28,25 @@ class IndexPages : public testing::Test {
   }
   std::uint32_t below(std::uint32_t bound) { return static_cast<std::uint32_t>(random_() % bound); }
 
-  std::vector<BlockEntry> stored_entries() const {
+  // Through the cache, or as the disk has them.
+  std::vector<BlockEntry> stored_entries(bool cached) const {
     const auto view = store_.snapshot();
     const BlockReader reader(*view, kBlocks);
     std::vector<BlockEntry> entries;
     for (std::size_t index = 0; index < reader.directory().fences.size(); ++index) {
-      const auto chunk = reader.chunk(index);
-      for (std::size_t at = 0; at < chunk->size(); ++at) entries.push_back(chunk->entry_at(at));
+      const Chunk chunk = cached ? *reader.chunk(index) : reader.read_chunk(index);
+      for (std::size_t at = 0; at < chunk.size(); ++at) entries.push_back(chunk.entry_at(at));
     }
     return entries;
+  }
+
+  std::size_t stored_bytes(Family family) const {
+    std::size_t bytes = 0;
+    store_.snapshot()->scan(family, "", [&](auto, auto value) {
+      bytes += value.size();
+      return true;
+    });
+    return bytes;
   }
 
   test::Scratch scratch_;
@@ -71,13 +81,14 @@ TEST_F(IndexPages, ChunksSplitAndEmptyAsAPlainSetDoes) {
       EXPECT_EQ(turnover.filled, without(blocks_of(model), before));
       EXPECT_EQ(turnover.emptied, without(before, blocks_of(model)));
     });
-    ASSERT_TRUE(std::ranges::equal(stored_entries(), model));
+    for (const bool cached : {true, false})
+      ASSERT_TRUE(std::ranges::equal(stored_entries(cached), model));
   };
   const auto chunks = [&] {
     return BlockReader(*store_.snapshot(), kBlocks).directory().fences.size();
   };
 
-  for (const unsigned size : {1, 100, 100, 60'000, 50, 300, 1, 40}) {
+  for (const unsigned size : {1, 100, 100, 60'000, 50, 300, 1, 40, 900}) {
     std::set<BlockEntry> entries;
     while (entries.size() < size) {
       // One block spans chunks, and the others are tiny.
@@ -91,6 +102,12 @@ TEST_F(IndexPages, ChunksSplitAndEmptyAsAPlainSetDoes) {
   EXPECT_GE(chunks(), 3U);
   toggle(std::set(model));
   EXPECT_EQ(chunks(), 1U);
+
+  // Changes that undo one another do not pile up.
+  for (int round = 0; round < 1000; ++round)
+    toggle({{BlockId{below(3)}, VertexId{below(3)}, VertexId{7}},
+            {BlockId{9}, VertexId{below(2)}, VertexId{}}});
+  EXPECT_LT(stored_bytes(Family::blocks), 1500);
 }
 
 TEST_F(IndexPages, PostingsGrowAndShrinkAsAPlainSetDoes) {
@@ -114,18 +131,25 @@ TEST_F(IndexPages, PostingsGrowAndShrinkAsAPlainSetDoes) {
     const auto stored = posting(*store_.snapshot(), "c", kBlocks);
     ASSERT_TRUE(std::ranges::equal(stored->blocks.members(), model));
     EXPECT_EQ(stored->pairs, 2 * model.size());
+    Posting on_disk;
+    for_each_posting(*store_.snapshot(), kBlocks,
+                     [&](auto, const Posting& each) { on_disk = each; });
+    ASSERT_TRUE(std::ranges::equal(on_disk.blocks.members(), model));
+    EXPECT_EQ(on_disk.pairs, stored->pairs);
     const BlockId from{below(kBlocks)};
     const BlockId to{raw(from) + below(kBlocks)};
     EXPECT_EQ(std::distance(model.lower_bound(from), model.lower_bound(to)),
               stored->blocks.count(raw(from), raw(to)));
   };
-  for (const unsigned size : {1, 30, 60, 5, 30'000, 10, 10, 400, 3}) {
+  for (const unsigned size : {1, 30, 60, 5, 100, 30'000, 10, 10, 400, 3, 1200, 1}) {
     std::set<BlockId> blocks;
     while (blocks.size() < size)
       blocks.insert(BlockId{below(2) == 0 ? below(kBlocks) : 70'000 + below(900)});
     toggle(blocks);
   }
   toggle({std::next(model.begin(), 3), model.end()});
+  for (int round = 0; round < 1000; ++round) toggle({BlockId{below(5)}, BlockId{below(5)}});
+  EXPECT_LT(stored_bytes(Family::postings), 1500);
   toggle(std::set(model));
   store_.snapshot()->scan(Family::postings, "", [](auto key, auto) {
     ADD_FAILURE() << "left over: " << key;
@@ -147,11 +171,19 @@ TEST_F(IndexPages, SignaturesInOneBucketStayApart) {
     table.erase("a");
     table.write(transaction);
   });
+  commit([](Transaction& transaction) {
+    SignatureTable table(transaction, 1);
+    table.insert("b", BlockId{4});
+    table.write(transaction);
+  });
   const auto view = store_.snapshot();
   const SignatureTable table(*view, 1);
   EXPECT_EQ(table.find("ab"), BlockId{1});
   EXPECT_EQ(table.find("abc"), BlockId{300});
   EXPECT_EQ(table.find("a"), std::nullopt);
+  std::string on_disk;
+  table.for_each([&](const SignatureEntry& entry) { on_disk.append(entry.signature).append(" "); });
+  EXPECT_EQ(on_disk, "ab abc b ");
 }
 
 TEST_F(IndexPages, ASpillGivesBackEachStreamInOrder) {
@@ -191,6 +223,11 @@ TEST_F(IndexPages, DecodersRefuseOrReadWhateverIsChanged) {
   const std::vector<std::pair<std::string, Decode>> values = {
       {encode_chunk(chunk, 0, chunk.size()), decode_chunk},
       {encode_patch(patch), [&](auto bytes) { apply(Chunk(), decode_patch(bytes), kBlocks); }},
+      {encode_patch(std::span(patch).last(9)) + encode_patch_sequel(std::span(patch).first(9)),
+       decode_patch},
+      {encode_posting_head({2, 2, false, {BlockId{3}, BlockId{900}}}) +
+           encode_posting_sequel({1, 1, false, {BlockId{3}}}),
+       [](auto bytes) { decode_posting_head(bytes, kBlocks); }},
       {encode_directory(directory), decode_directory},
       {encode_bitmap(blocks), [](auto bytes) { decode_bitmap(bytes, kBlocks); }},
       {encode_bitmap(std::span(blocks).last(9)), [](auto bytes) { decode_bitmap(bytes, kBlocks); }},

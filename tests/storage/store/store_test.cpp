@@ -5,8 +5,11 @@
 #include <cstdlib>
 #include <optional>
 #include <string>
+#include <vector>
 
+#include "storage/store/codec.h"
 #include "storage/store/files.h"
+#include "storage/store/packing.h"
 #include "storage/store/page_cache.h"
 #include "tests/storage/store/contents.h"
 #include "tests/support/fault.h"
@@ -90,6 +93,16 @@ TEST_F(StoreTest, AKeptPageIsCachedFromTheCommitOn) {
   transaction->commit(false);
   EXPECT_EQ(read(*store_->snapshot(), "key"), "value");
   EXPECT_EQ(loads_, 0);
+}
+
+TEST_F(StoreTest, ALaterChangeDropsAKeptPage) {
+  const auto transaction = store_->begin();
+  transaction->put(Family::blocks, "key", "value");
+  transaction->keep(Family::blocks, "key", std::make_shared<const TextPage>("value"));
+  transaction->append(Family::blocks, "key", "s");
+  EXPECT_EQ(read(*transaction, "key"), "values");
+  transaction->commit(false);
+  EXPECT_EQ(read(*store_->snapshot(), "key"), "values");
 }
 
 TEST_F(StoreTest, ReplacingAFamilyDropsItsValuesPagesAndFiles) {
@@ -215,6 +228,34 @@ TEST(StoreDeathTest, AStoreInAStaticOlderThanRocksDbLetsTheProcessExit) {
     std::exit(0);
   };
   EXPECT_EXIT(write_and_exit(), testing::ExitedWithCode(0), "");
+}
+
+TEST(PageCache, AReaderMayReplaceOnlyAPageThatItCanSee) {
+  PageCache cache(1 << 20);
+  const auto page = [](const char* text) { return std::make_shared<const TextPage>(text); };
+  cache.change(Family::edges, "key", 2, page("written"));
+  // These make the table of changes err late for every key.
+  for (int i = 0; i < 200'000; ++i) cache.change(Family::edges, std::to_string(i), 5, nullptr);
+  EXPECT_FALSE(cache.share(Family::edges, "key", 1, page("stale")));
+  const auto fuller = page("written, and more");
+  EXPECT_TRUE(cache.share(Family::edges, "key", 3, fuller));
+  EXPECT_EQ(cache.find(Family::edges, "key", 1), nullptr);
+  EXPECT_EQ(cache.find(Family::edges, "key", 2), fuller);
+  cache.change(Family::edges, "key", 6, nullptr);
+  EXPECT_EQ(cache.used(), 0);
+}
+
+TEST(Packer, WritesWhatPutVarintDoes) {
+  std::vector<std::uint32_t> values = {~0U};
+  for (std::uint32_t power = 1; power != 0; power *= 2)
+    values.insert(values.end(), {power - 1, power, power | power / 3});
+  std::string expected;
+  for (const std::uint32_t value : values) put_varint(expected, value);
+  EXPECT_EQ(pack_varints(values.size(),
+                         [&](Packer& out) {
+                           for (const std::uint32_t value : values) out.varint(value);
+                         }),
+            expected);
 }
 
 TEST(PageCache, StaysWithinItsCapacityAndKeepsWhatIsUsed) {
