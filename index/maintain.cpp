@@ -63,7 +63,7 @@ void follow(storage::Transaction& transaction, const storage::GraphDelta& delta,
   const Scope& scope = definition.scope;
   Summary summary = manifest.summary;
   Classes classes(scope.sequences, budget);
-  Effort effort(rebuild_cost(summary, graph), budget);
+  Effort effort(rebuild_cost(summary, graph), summary.postings / (summary.blocks() + 1), budget);
   const Vector<Move> moves = find_moves(transaction, delta, classes, effort, budget);
   if (pairs_after(summary, moves) > definition.settings.pair_budget(graph.edge_count()))
     throw Overflow(Overflow::Cause::pairs, scope.k());
@@ -74,7 +74,7 @@ void follow(storage::Transaction& transaction, const storage::GraphDelta& delta,
   Limits limits = of_index;
   limits.cores += table->operations();
   BlockCores cores(scope, limits, classes, *table, budget);
-  apply_moves(transaction, moves, classes, cores, *table, summary, budget);
+  apply_moves(transaction, moves, classes, cores, *table, summary, effort, budget);
 
   const std::uint64_t added = summary.block_bound() - summary.built_bound() - summary.unused_ids;
   if (added > manifest.summary.room_to_grow())

@@ -94,6 +94,8 @@ class PostingChanges {
  public:
   explicit PostingChanges(Budget& budget) : cores_(Allocator(budget)) {}
 
+  std::size_t size() const { return cores_.size(); }
+
   void add(const Growth& growth, std::span<const CoreId> cores, bool loop) {
     for (const CoreId core : cores) growth.add_to(cores_[core]);
     if (loop) growth.add_to(loops_);
@@ -123,7 +125,7 @@ class PostingChanges {
 
 void apply_moves(storage::Transaction& transaction, std::span<const Move> moves,
                  const Classes& classes, BlockCores& cores, const CoreTable& table,
-                 Summary& summary, Budget& budget) {
+                 Summary& summary, Effort& effort, Budget& budget) {
   BlockIds ids(transaction, classes, summary, budget);
   Vector<std::int64_t> pairs(classes.size(), budget);
   Vector<storage::BlockChange> changes(budget);
@@ -154,6 +156,7 @@ void apply_moves(storage::Transaction& transaction, std::span<const Move> moves,
     stratum.blocks += growth.blocks;
     if (growth.blocks < 0) ids.retire(id);
   }
+  effort.spend(Effort::kPerPosting * postings.size());
   postings.write(transaction, table, summary, budget);
   ids.write(transaction);
 }

@@ -17,6 +17,6 @@ namespace waymark::index {
 // Changes `summary` to match, but does not write it.
 void apply_moves(storage::Transaction& transaction, std::span<const Move> moves,
                  const Classes& classes, BlockCores& cores, const CoreTable& table,
-                 Summary& summary, Budget& budget);
+                 Summary& summary, Effort& effort, Budget& budget);
 
 }  // namespace waymark::index

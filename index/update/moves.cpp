@@ -1,162 +1,42 @@
 #include "index/update/moves.h"
 
 #include <algorithm>
-#include <optional>
+#include <iterator>
+#include <span>
+#include <tuple>
+#include <utility>
 #include <vector>
 
-#include "index/update/neighbourhood.h"
+#include "index/update/classifier.h"
 #include "storage/support/sort_unique.h"
 
 namespace waymark::index {
 namespace {
 
-// The partition at one moment, pair by pair.
-class Classifier {
- public:
-  Classifier(Moment moment, Neighbourhood& graph, Classes& classes, Effort& effort, Budget& budget)
-      : moment_(moment),
-        graph_(graph),
-        classes_(classes),
-        effort_(effort),
-        budget_(budget),
-        join_test_(classes.sets()),
-        known_(classes.k() + 1, FlatMap<std::uint64_t, ClassId>(Allocator(budget))),
-        meetings_(budget) {}
+// A reason why a pair's class in some layer may have changed: one of the halves at this midpoint,
+// so many arcs from the source, has changed, or with 0 arcs, the pair's class in a lower layer.
+struct Doubt {
+  VertexPair pair;
+  unsigned first = 0;
+  VertexId middle{};
 
-  // None if the layer does not have the pair.
-  ClassId at(unsigned layer, VertexPair pair) {
-    if (layer == 1) return step(star(pair.source), pair.target, Direction::forward);
-    const std::uint64_t key = pack(pair.source, pair.target);
-    if (const auto found = known_[layer].find(key); found != known_[layer].end())
-      return found->second;
-    const ClassId id = classify(layer, pair);
-    known_[layer].emplace(key, id);
-    return id;
+  // Puts a pair next to its mirror.
+  auto rank() const {
+    return std::tuple(pack(std::min(pair.source, pair.target), std::max(pair.source, pair.target)),
+                      pack(pair.source, first), middle);
   }
-
-  // Its class in the last layer up to this one that has it.
-  ClassId last(unsigned layer, VertexPair pair) {
-    ClassId id = ClassId::none;
-    for (; layer > 0 && id == ClassId::none; --layer) id = at(layer, pair);
-    return id;
-  }
-
-  // Where `length` more arcs lead from `start`, along sequences that are included when they follow
-  // one in `walked`, or going backward come before it. With no set, the sequences start here.
-  Vector<VertexId> walk(VertexId start, std::optional<SetId> walked, unsigned length,
-                        Direction direction) {
-    Vector<Visit> frontier(1, {start, walked}, budget_);
-    for (unsigned left = length; left > 0; --left) {
-      Vector<Visit> next(budget_);
-      for (const Visit& visit : frontier) extend(visit, direction, left == 1, next);
-      sort_unique(next);
-      frontier = std::move(next);
-    }
-    Vector<VertexId> ends(budget_);
-    ends.reserve(frontier.size());
-    for (const Visit& visit : frontier) ends.push_back(visit.first);
-    return ends;
-  }
-
- private:
-  using Visit = std::pair<VertexId, std::optional<SetId>>;
-  using Combinations = boost::container::small_vector<std::uint64_t, 64>;
-
-  Star& star(VertexId vertex) { return graph_.star(moment_, vertex); }
-
-  ClassId step(Star& from, VertexId neighbour, Direction direction) {
-    const LinkId link = graph_.link(from, neighbour);
-    if (link == LinkId::none) return ClassId::none;
-    return graph_.class_of(link, direction, from.center == neighbour);
-  }
-
-  void extend(const Visit& visit, Direction direction, bool is_last, Vector<Visit>& out) {
-    const bool forward = direction == Direction::forward;
-    SequenceSets& sets = classes_.sets();
-    for (const Star::Row& row : star(visit.first).rows) {
-      SetId walked = sets.of(forward ? row.arc : row.arc.reversed());
-      if (visit.second) {
-        const SetId left = forward ? *visit.second : walked;
-        const SetId right = forward ? walked : *visit.second;
-        walked = sets.concatenate(left, right);
-      }
-      if (walked == SetId::none) continue;
-      effort_.spend(Effort::kPerArcRow * row.targets.size());
-      for (const VertexId target : row.targets)
-        out.emplace_back(target, is_last ? std::nullopt : std::optional(walked));
-    }
-  }
-
-  ClassId classify(unsigned layer, VertexPair pair) {
-    Combinations found;
-    if (layer == 2)
-      combine_arcs(pair, found);
-    else
-      for (unsigned split = 1; split < layer; ++split) combine(pair, split, layer - split, found);
-    sort_unique(found);
-
-    boost::container::small_vector<std::uint32_t, 128> words(Signature::kHeadWords);
-    for (const std::uint64_t combination : found) {
-      const auto left = static_cast<ClassId>(combination >> 32);
-      const auto right = static_cast<ClassId>(combination);
-      if (left == ClassId::none || right == ClassId::none) continue;
-      const SetId first = classes_.sequences(left);
-      if (join_test_(first, classes_.sequences(right)))
-        words.insert(words.end(), {raw(left), raw(right)});
-    }
-    if (words.size() == Signature::kHeadWords) return ClassId::none;
-    words[0] = Signature::first_word(layer, pair.source == pair.target);
-    words[1] = raw(last(layer - 1, pair));
-    return classes_.intern(Classes::Hashed({words.data(), words.size()}));
-  }
-
-  // Over the common neighbours, which a pair shares with its mirror.
-  void combine_arcs(VertexPair pair, Combinations& out) {
-    const bool is_mirror = met_ == VertexPair{pair.target, pair.source};
-    if (!is_mirror) {
-      graph_.meet(star(pair.source), star(pair.target), meetings_);
-      met_ = pair;
-    }
-    for (const auto& [middle, from_first, from_second] : meetings_) {
-      const ClassId left = graph_.class_of(is_mirror ? from_second : from_first, Direction::forward,
-                                           middle == pair.source);
-      const ClassId right = graph_.class_of(is_mirror ? from_first : from_second,
-                                            Direction::backward, middle == pair.target);
-      out.push_back(pack(left, right));
-    }
-  }
-
-  // Over the midpoints, from the end that is nearer to them.
-  void combine(VertexPair pair, unsigned first, unsigned second, Combinations& out) {
-    const Vector<VertexId> middles = first <= second
-                                         ? walk(pair.source, {}, first, Direction::forward)
-                                         : walk(pair.target, {}, second, Direction::backward);
-    for (const VertexId middle : middles) {
-      const ClassId left = at(first, {pair.source, middle});
-      if (left == ClassId::none) continue;
-      out.push_back(pack(left, second == 1 ? step(star(pair.target), middle, Direction::backward)
-                                           : at(second, {middle, pair.target})));
-    }
-  }
-
-  Moment moment_;
-  Neighbourhood& graph_;
-  Classes& classes_;
-  Effort& effort_;
-  Budget& budget_;
-  JoinTest join_test_;
-  std::vector<FlatMap<std::uint64_t, ClassId>> known_;  // by layer
-  std::optional<VertexPair> met_;
-  Vector<Meeting> meetings_;  // of that pair
+  bool operator<(const Doubt& other) const { return rank() < other.rank(); }
+  bool operator==(const Doubt&) const = default;
 };
 
-// Drops repeats, and puts each pair next to its mirror.
-void order_with_mirrors(Vector<VertexPair>& pairs) {
-  std::ranges::sort(pairs, {}, [](VertexPair pair) {
-    return std::pair(pack(std::min(pair.source, pair.target), std::max(pair.source, pair.target)),
-                     pair.source);
-  });
-  pairs.erase(std::unique(pairs.begin(), pairs.end()), pairs.end());
+using Doubts = std::span<const Doubt>;
+
+// Takes from the front those that agree with the first in a member.
+template <class Member>
+Doubts take_group(Doubts& doubts, Member Doubt::*member) {
+  std::size_t size = 1;
+  while (size < doubts.size() && doubts[size].*member == doubts[0].*member) ++size;
+  return std::exchange(doubts, doubts.subspan(size)).first(size);
 }
 
 class MoveFinder {
@@ -169,11 +49,11 @@ class MoveFinder {
         graph_(transaction, delta, classes, effort, budget),
         before_(Moment::before, graph_, classes, effort, budget),
         after_(Moment::after, graph_, classes, effort, budget),
-        candidates_(classes.k() + 1, Vector<VertexPair>(budget)) {
+        doubts_(classes.k() + 1, Vector<Doubt>(budget)) {
     for (const std::vector<EdgeIds>* edges : {&delta.added, &delta.removed}) {
       for (const EdgeIds& edge : *edges) {
-        candidates_[1].push_back({edge.source, edge.target});
-        candidates_[1].push_back({edge.target, edge.source});
+        doubts_[1].push_back({{edge.source, edge.target}});
+        doubts_[1].push_back({{edge.target, edge.source}});
       }
     }
   }
@@ -181,37 +61,89 @@ class MoveFinder {
   Vector<Move> run() {
     const unsigned k = classes_.k();
     for (unsigned layer = 1; layer < k; ++layer) {
-      order_with_mirrors(candidates_[layer]);
-      for (const VertexPair pair : candidates_[layer]) {
+      for_each_candidate(layer, [&](VertexPair pair) {
         const Move move{pair, before_.at(layer, pair), after_.at(layer, pair)};
-        if (move.before == move.after) continue;
+        if (move.before == move.after) return;
         for (unsigned later = layer + 1; later <= k; ++later) {
-          candidates_[later].push_back(pair);
-          spread(before_, pair, move.before, later - layer, candidates_[later]);
-          spread(after_, pair, move.after, later - layer, candidates_[later]);
+          doubts_[later].push_back({pair});
+          spread(before_, pair, move.before, layer, later);
+          spread(after_, pair, move.after, layer, later);
         }
-      }
+      });
+      before_.defer_to(after_, layer);
     }
-    order_with_mirrors(candidates_[k]);
-    effort_.spend(Effort::kPerPair * candidates_[k].size());
     Vector<Move> moves(budget_);
-    for (const VertexPair pair : candidates_[k]) {
+    for_each_candidate(k, [&](VertexPair pair) {
       const Move move{pair, before_.last(k, pair), after_.last(k, pair)};
       if (move.before != move.after) moves.push_back(move);
-    }
+    });
     return moves;
   }
 
  private:
-  // Adds the pairs that have a combination of this one, in class `id`, and `length` more arcs.
-  void spread(Classifier& classifier, VertexPair pair, ClassId id, unsigned length,
-              Vector<VertexPair>& out) {
+  // Casts doubt on the pairs of the `later` layer that have this one, in class `id`, as a half.
+  void spread(Classifier& classifier, VertexPair pair, ClassId id, unsigned layer, unsigned later) {
     if (id == ClassId::none) return;
     const SetId walked = classes_.sequences(id);
-    for (const VertexId target : classifier.walk(pair.target, walked, length, Direction::forward))
-      out.push_back({pair.source, target});
-    for (const VertexId source : classifier.walk(pair.source, walked, length, Direction::backward))
-      out.push_back({source, pair.target});
+    const unsigned rest = later - layer;
+    const auto targets = classifier.walk(pair.target, walked, rest, Direction::forward);
+    for (const VertexId target : *targets)
+      doubts_[later].push_back({{pair.source, target}, layer, pair.target});
+    const auto sources = classifier.walk(pair.source, walked, rest, Direction::backward);
+    for (const VertexId source : *sources)
+      doubts_[later].push_back({{source, pair.target}, rest, pair.source});
+  }
+
+  template <class Visit>
+  void for_each_candidate(unsigned layer, const Visit& visit) {
+    sort_unique(doubts_[layer]);
+    std::size_t pairs = 0;
+    for (Doubts rest = doubts_[layer]; !rest.empty(); ++pairs) take_group(rest, &Doubt::pair);
+    effort_.spend(Effort::kPerPair * pairs);
+    for (Doubts rest = doubts_[layer]; !rest.empty();) {
+      const Doubts doubts = take_group(rest, &Doubt::pair);
+      if (!is_cleared(layer, doubts)) visit(doubts.front().pair);
+      effort_.count_classes(classes_.size());
+    }
+  }
+
+  // Whether it can show that the pair's signature is as it was, without working that out. Near a
+  // hub, where that would take long, another midpoint mostly gives what the changed one did.
+  bool is_cleared(unsigned layer, Doubts doubts) {
+    constexpr std::size_t kLeastHubDegree = 128;
+    const VertexPair pair = doubts.front().pair;
+    const auto is_hub = [&](VertexId vertex) {
+      return graph_.star(Moment::after, vertex).degree >= kLeastHubDegree;
+    };
+    if (doubts.front().first == 0) return false;
+    if (layer == 2 && !(is_hub(pair.source) && is_hub(pair.target))) return false;
+    while (!doubts.empty()) {
+      const Doubts of_split = take_group(doubts, &Doubt::first);
+      const Split split{pair, of_split.front().first, layer - of_split.front().first};
+      const auto is_steady = [&](VertexId middle) {
+        return !std::ranges::binary_search(of_split, middle, {}, &Doubt::middle);
+      };
+      for (const Combination combination : came_or_went(split, of_split)) {
+        if (!after_.has_combination(split, combination, is_steady)) return false;
+      }
+    }
+    return true;
+  }
+
+  // The combinations that the doubtful midpoints give at one moment but not at the other.
+  Vector<Combination> came_or_went(const Split& split, Doubts doubts) {
+    const auto given = [&](Classifier& classifier) {
+      Vector<Combination> found(budget_);
+      for (const Doubt& doubt : doubts) {
+        if (const auto each = classifier.combination(split, doubt.middle)) found.push_back(*each);
+      }
+      sort_unique(found);
+      return found;
+    };
+    const Vector<Combination> before = given(before_);
+    Vector<Combination> differing(budget_);
+    std::ranges::set_symmetric_difference(before, given(after_), std::back_inserter(differing));
+    return differing;
   }
 
   Classes& classes_;
@@ -220,7 +152,7 @@ class MoveFinder {
   Neighbourhood graph_;
   Classifier before_;
   Classifier after_;
-  std::vector<Vector<VertexPair>> candidates_;  // by layer
+  std::vector<Vector<Doubt>> doubts_;  // by layer
 };
 
 }  // namespace

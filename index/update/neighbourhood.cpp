@@ -11,6 +11,7 @@ Neighbourhood::Neighbourhood(const storage::Transaction& transaction,
     : classes_(&classes),
       effort_(&effort),
       budget_(&budget),
+
       before_(transaction.base(), budget),
       after_(transaction, budget),
       links_(1),
@@ -37,11 +38,14 @@ Star& Neighbourhood::star(Moment moment, VertexId vertex) {
   Star& star = stars_.emplace_back(Star{vertex, is_changed});
   star.links = FlatMap<VertexId, LinkId>(Allocator(*budget_));
   for (const Arc arc : state.graph.arcs_of(vertex)) {
-    effort_->spend(Effort::kPerArcRow);
+    effort_->spend(Effort::kPerRow);
     storage::Adjacency* const edges = adjacency(state, arc);
     if (edges == nullptr) continue;
-    star.rows.push_back({arc, edges->row(vertex)});
-    star.degree += star.rows.back().targets.size();
+    if (const std::optional<Vertices> targets = edges->short_row(vertex))
+      star.rows.push_back({arc, *targets, nullptr});
+    else
+      star.rows.push_back({arc, {}, std::make_unique<storage::LongRow>(state.graph, arc, vertex)});
+    star.degree += star.rows.back().size();
   }
   known = &star;
   return star;
@@ -61,10 +65,10 @@ void Neighbourhood::meet(Star& first, Star& second, Vector<Meeting>& found) {
   effort_->spend(Effort::kPerProbe * scanned->degree);
   hits_.clear();
   for (std::uint32_t row = 0; row < scanned->rows.size(); ++row) {
-    for (const VertexId middle : scanned->rows[row].targets) {
+    scanned->rows[row].for_each([&](VertexId middle) {
       if (const LinkId back = link(*probed, middle); back != LinkId::none)
         hits_.push_back({pack(middle, row), back});
-    }
+    });
   }
   std::ranges::sort(hits_, {}, &Hit::place);
 
@@ -85,18 +89,18 @@ void Neighbourhood::map_links(Star& star) {
   star.links.reserve(star.degree);
   for (const Star::Row& row : star.rows) {
     const LinkId alone = extend(LinkId::none, row.arc);
-    for (const VertexId target : row.targets) {
+    row.for_each([&](VertexId target) {
       const auto [found, is_new] = star.links.try_emplace(target, alone);
       if (!is_new) found->second = extend(found->second, row.arc);
-    }
+    });
   }
 }
 
 LinkId Neighbourhood::search(Star& star, VertexId neighbour) {
-  effort_->spend(Effort::kPerArcRow * star.rows.size());
+  effort_->spend(Effort::kPerStep * star.rows.size());
   LinkId link = LinkId::none;
   for (const Star::Row& row : star.rows) {
-    if (std::ranges::binary_search(row.targets, neighbour)) link = extend(link, row.arc);
+    if (row.contains(neighbour)) link = extend(link, row.arc);
   }
   star.searches += star.rows.size();
   if (4 * star.searches > star.degree) map_links(star);

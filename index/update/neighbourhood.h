@@ -1,6 +1,7 @@
 // The graph around a write, vertex by vertex, as it was before and as it is after.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <boost/container/small_vector.hpp>
 #include <deque>
@@ -12,6 +13,7 @@
 #include "index/update/effort.h"
 #include "storage/graph/adjacency.h"
 #include "storage/graph/graph_writer.h"
+#include "storage/graph/long_row.h"
 
 namespace waymark::index {
 
@@ -24,14 +26,31 @@ enum class LinkId : std::uint32_t { none };
 // The edges of one vertex.
 struct Star {
   struct Row {
+    std::size_t size() const { return of_hub ? of_hub->estimated_size() : targets.size(); }
+    bool contains(VertexId target) const {
+      return of_hub ? of_hub->contains(target) : std::ranges::binary_search(targets, target);
+    }
+    template <class Test>
+    bool any_of(const Test& test) const {
+      return of_hub ? of_hub->any_of(test) : std::ranges::any_of(targets, test);
+    }
+    template <class Visit>
+    void for_each(const Visit& visit) const {
+      any_of([&](VertexId target) {
+        visit(target);
+        return false;
+      });
+    }
+
     Arc arc;
     Vertices targets;
+    std::unique_ptr<storage::LongRow> of_hub;  // in place of those
   };
 
   VertexId center;
   bool is_changed;                                // and so is asked about many times
   boost::container::small_vector<Row, 8> rows{};  // by arc, none empty
-  std::size_t degree = 0;
+  std::size_t degree = 0;                         // for a hub, roughly
   // Filled once searching the rows has cost about as much, so that a hub is mostly only searched.
   FlatMap<VertexId, LinkId> links{};
   std::size_t searches = 0;

@@ -61,9 +61,12 @@ class Adjacency::Paged {
     if (shared_work_) shared_work_->cost.store(0, std::memory_order_relaxed);
   }
 
-  Vertices row(VertexId source) {
+  RelationReader::PageRange pages_of(VertexId source) const {
+    return edges_.pages_of_row(raw(source));
+  }
+
+  Vertices row(VertexId source, RelationReader::PageRange pages) {
     spend(kRowCost);
-    const RelationReader::PageRange pages = edges_.pages_of_row(raw(source));
     if (pages.end - pages.begin == 1) return hold(pages.begin).row(raw(source));
     if (const auto found = long_rows_.find(source); found != long_rows_.end()) return found->second;
     Buffer<VertexId> joined(budget_);
@@ -139,9 +142,22 @@ const std::shared_ptr<const PairTable>& Adjacency::table() {
   return table_;
 }
 
-Vertices Adjacency::paged_row(VertexId source) {
+Adjacency::Paged& Adjacency::paged() {
   if (!paged_) paged_ = std::make_unique<Paged>(*graph_, arc_, *budget_);
-  return paged_->table_pays() ? table()->row(source) : paged_->row(source);
+  return *paged_;
+}
+
+Vertices Adjacency::paged_row(VertexId source) {
+  return paged().table_pays() ? table()->row(source)
+                              : paged_->row(source, paged_->pages_of(source));
+}
+
+std::optional<Vertices> Adjacency::short_row(VertexId source) {
+  constexpr std::size_t kMostPages = 4;
+  if (table_ || paged().table_pays()) return table()->row(source);
+  const RelationReader::PageRange pages = paged_->pages_of(source);
+  if (pages.end - pages.begin > kMostPages) return std::nullopt;
+  return paged_->row(source, pages);
 }
 
 }  // namespace waymark::storage

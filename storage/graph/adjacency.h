@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "storage/graph/graph.h"
 
@@ -20,6 +21,9 @@ class Adjacency {
   // Sorted.
   Vertices row(VertexId source) { return table_ ? table_->row(source) : paged_row(source); }
 
+  // The same, unless it would first have to be copied together from many pages: see LongRow.
+  std::optional<Vertices> short_row(VertexId source);
+
   // The whole arc, which any number of threads may read.
   const std::shared_ptr<const PairTable>& table();
   // Whether table() costs nothing.
@@ -27,6 +31,7 @@ class Adjacency {
 
  private:
   class Paged;
+  Paged& paged();
   Vertices paged_row(VertexId source);
 
   const Graph* graph_;

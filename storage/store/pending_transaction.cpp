@@ -214,8 +214,8 @@ void PendingTransaction::write_as_tables() {
     if (changed.bytes == 0) continue;
     TableFile table(*backend_, family, scratch());
     for (const auto& [key, change] : changed.keys) {
-      with_value(family, key, change,
-                 [&, &name = key](std::string_view value) { table.put(name, value); });
+      if (change.kind == Change::Kind::put) table.put(key, change.value);
+      if (change.kind == Change::Kind::append) table.append(key, change.value);
       if (change.kind == Change::Kind::erase) table.erase(key);
     }
     finish(table);

@@ -20,6 +20,10 @@ void TableFile::put(std::string_view key, std::string_view value) {
   bytes_ += key.size() + value.size();
 }
 
+void TableFile::append(std::string_view key, std::string_view bytes) {
+  note_write(writer_.Merge(key, bytes));
+}
+
 void TableFile::erase(std::string_view key) { note_write(writer_.Delete(key)); }
 
 void TableFile::erase_all() {

@@ -17,6 +17,7 @@ class TableFile final : public FamilyWriter {
 
   // Keys must ascend.
   void put(std::string_view key, std::string_view value) override;
+  void append(std::string_view key, std::string_view bytes);
   void erase(std::string_view key);
   // Erases all that the family holds now, but nothing that this file puts.
   void erase_all();

@@ -105,6 +105,80 @@ TEST_F(MaintainTest, AHubThatOutgrowsTheBudgetIsExcluded) {
   db_.check();
 }
 
+// Three hubs, whose spokes have few kinds of links, some of them rare.
+class HubTest : public MaintainTest {
+ protected:
+  static std::string hub(Random& random) { return "h" + std::to_string(random.below(3)); }
+
+  static Edge any_edge(unsigned spokes, Random& random) {
+    const auto spoke = [&] { return std::to_string(random.below(spokes)); };
+    const std::string rare = random.pick(Labels{"b", "c"});
+    switch (random.below(12)) {
+      case 0: return {hub(random), rare, hub(random)};
+      case 1: return {hub(random), rare, std::to_string(random.below(4))};
+      case 2: return {spoke(), rare, spoke()};
+      case 3:
+      case 4:
+      case 5: return {std::to_string(random.below(4)), rare, hub(random)};
+      default: return {spoke(), "a", hub(random)};
+    }
+  }
+
+  // Gives how many of the writes rebuilt the index.
+  unsigned churn(unsigned spokes, const index::Settings& settings, unsigned writes,
+                 Random& random) {
+    Graph graph;
+    for (unsigned spoke = 0; spoke < spokes; ++spoke) {
+      for (unsigned edges = 0; edges < 3; ++edges)
+        graph.add(std::to_string(spoke), "a", hub(random));
+    }
+    db_.reset(graph, settings);
+    unsigned rebuilds = 0;
+    for (std::vector<Edge> added; writes > 0 && !HasFailure(); --writes) {
+      for (unsigned changes = 1 + random.below(2); changes > 0; --changes) {
+        const Edge edge = !added.empty() && random.one_in(3)
+                              ? random.pick(added)
+                              : added.emplace_back(any_edge(spokes, random));
+        if (graph.edges.erase(edge) == 0) graph.add(edge.source, edge.label, edge.target);
+      }
+      rebuilds += db_.change_to(graph) ? 1 : 0;
+      EXPECT_NO_THROW(db_.check())
+          << describe(settings) << ", " << writes << " writes from the end";
+    }
+    return rebuilds;
+  }
+};
+
+TEST_F(HubTest, WritesBesideHubsGiveWhatAFreshBuildWould) {
+  for (const unsigned k : {2, 3, 4}) {
+    Random random(first_seed() + k);
+    EXPECT_LT(churn(240, {.k = k, .intersections = 1, .budget = 20'000}, 60, random), 30U);
+  }
+}
+
+TEST_F(HubTest, SoDoThoseBesideRowsOfManyPages) {
+  for (const unsigned k : {2, 3}) {
+    Random random(first_seed() + k);
+    EXPECT_LT(churn(4000, {.k = k, .intersections = 1, .budget = 200'000}, 20, random), 15U);
+  }
+}
+
+// Listing the hub's neighbours would pass the memory limit, and the write would rebuild.
+TEST_F(HubTest, ASpokeOfAnExcludedHubCostsNothingOfItsDegree) {
+  Graph graph;
+  for (int spoke = 0; spoke < 30'000; ++spoke) graph.add(std::to_string(spoke), "a", "hub");
+  db_.reset(graph, {});
+  ASSERT_FALSE(db_.select("a/^a"));
+  Budget little({.memory = 100'000});
+  db_.engine().change_graph(
+      false, little, [](auto, auto, auto) { FAIL() << "it rebuilds"; },
+      [](storage::GraphWriter& writer) {
+        writer.add_edge("new", "a", "hub");
+        writer.remove_edge("7", "a", "hub");
+      });
+  db_.check();
+}
+
 TEST_F(MaintainTest, AnInterestWaitsForItsLabel) {
   Graph graph;
   graph.add("x", "a", "y");
