@@ -70,10 +70,10 @@ double churn(Database& database, const std::vector<Edge>& edges) {
 }
 
 // The commits start on a cold index, and the rebuild counts at its fastest.
-void one_edge(benchmark::State& state, const std::filesystem::path& file) {
+void one_edge(benchmark::State& state, const std::filesystem::path& file, unsigned k) {
   ScratchDatabase database(file);
   const std::vector<Edge> edges = random_edges(*database, 1000);
-  const auto rebuild = [&] { return best_seconds(2, [&] { database->build_index(); }); };
+  const auto rebuild = [&] { return best_seconds(2, [&] { database->build_index({.k = k}); }); };
   for ([[maybe_unused]] auto iteration : state) {
     const double before = rebuild();
     const double written = written_megabytes();
@@ -215,14 +215,35 @@ BENCHMARK(write_and_query)
     ->Iterations(40)
     ->Unit(benchmark::kMillisecond);
 
+// A hub whose spokes the index does not pair up gains one more. Its degree should not matter.
+void spoke(benchmark::State& state) {
+  Graph star{.labels = {"a"}, .edges = {}};
+  for (std::uint32_t leaf = 1; leaf <= state.range(0); ++leaf) star.edges.push_back({leaf, 0, 0});
+  ScratchDatabase database(star);
+  database->build_index();
+  std::int64_t leaf = state.range(0);
+  for ([[maybe_unused]] auto iteration : state)
+    database->write(Batch().add(std::to_string(++leaf), "a", "0"), kUnsynced);
+}
+BENCHMARK(spoke)
+    ->ArgName("degree")
+    ->Arg(10'000)
+    ->Arg(1'000'000)
+    ->Iterations(2000)
+    ->UseRealTime()
+    ->Unit(benchmark::kMicrosecond);
+
 void once(benchmark::internal::Benchmark* added) {
   added->UseManualTime()->Iterations(1)->Unit(benchmark::kMicrosecond);
 }
 
 [[maybe_unused]] const bool registered = [] {
   for (const std::string name : {"advogato.edge", "wordnet.tsv.gz", "debian.tsv.gz"}) {
-    if (const auto file = data_file(name))
-      once(benchmark::RegisterBenchmark(("one_edge/" + name).c_str(), one_edge, *file));
+    const auto file = data_file(name);
+    if (!file) continue;
+    once(benchmark::RegisterBenchmark(("one_edge/" + name).c_str(), one_edge, *file, 2));
+    if (name != "advogato.edge")
+      once(benchmark::RegisterBenchmark(("one_edge_k3/" + name).c_str(), one_edge, *file, 3));
   }
   if (const auto file = data_file("advogato.edge"))
     once(benchmark::RegisterBenchmark("queries_after_churn/advogato.edge", queries_after_churn,

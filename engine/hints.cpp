@@ -87,7 +87,9 @@ void add_hints(const std::string& kind, const std::vector<std::string>& unknown,
     Nearest nearest(name);
     if (seen.size() <= kMostSuggestions) show_all(nearest);
     std::string hint = "the graph has no " + kind + " " + query::syntax::spell_label(name);
-    if (nearest.best())
+    if (name == "→")
+      hint += "; for a grammar, write the arrow as ->";
+    else if (nearest.best())
       hint += "; did you mean " + query::syntax::spell_label(*nearest.best()) + "?";
     hints.push_back(std::move(hint));
   }

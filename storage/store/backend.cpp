@@ -29,6 +29,7 @@ constexpr std::array<const char*, kFamilyCount> kFamilyNames = {"default",    "n
                                                                 "signatures", "blocks", "postings"};
 
 constexpr int kMostLooseTables = 8;
+constexpr std::uint64_t kLeastReclaimedBytes = 1 << 20;
 
 std::atomic<bool> process_is_exiting{false};
 
@@ -147,6 +148,16 @@ std::vector<rocksdb::ColumnFamilyDescriptor> family_descriptors() {
   return families;
 }
 
+// RocksDB names a missing table by an old extension, which it tries last.
+std::string why_not_opened(const std::string& path, const rocksdb::Status& status) {
+  const std::string text = status.ToString();
+  const std::size_t end = text.rfind(".ldb: ");
+  const std::size_t name = text.rfind('/', end);
+  if (end == std::string::npos || name == std::string::npos)
+    return "cannot open " + path + " (" + text + ")";
+  return path + text.substr(name, end - name) + ".sst is missing";
+}
+
 }  // namespace
 
 std::shared_ptr<Backend> Backend::open(std::shared_ptr<Folder> folder, std::size_t cache_bytes) {
@@ -184,13 +195,16 @@ Backend::Backend(std::shared_ptr<Folder> folder, std::size_t cache_bytes)
   db_.reset(db);
   // The marker vouches for the folder, so whatever RocksDB misses or does not know is damage.
   if (!status.ok() && !folder_->is_new() && (!status.IsIOError() || status.IsPathNotFound()))
-    throw_damaged("cannot open " + path + " (" + status.ToString() + ")");
+    throw_damaged(why_not_opened(path, status));
   require_ok(status, "open " + path);
 }
 
 Backend::~Backend() {
   // If this fails, the log still holds every commit, and the next open replays it.
-  if (can_write() && flush().ok()) await_compaction();
+  if (can_write() && flush().ok()) {
+    reclaim_space();
+    await_compaction();
+  }
   for (rocksdb::ColumnFamilyHandle* family : handles_)
     db_->DestroyColumnFamilyHandle(family).PermitUncheckedError();
 }
@@ -208,6 +222,19 @@ std::uint64_t Backend::stored_bytes(Family family) const {
   const bool unflushed = property(family, Properties::kNumEntriesActiveMemTable) > 0;
   return property(family, Properties::kLiveSstFilesSize) +
          (unflushed ? property(family, Properties::kCurSizeActiveMemTable) : 0);
+}
+
+// RocksDB merges loose tables once there are four, whatever their size, so a day of small writes
+// could leave a small database at three times its size. Those writes cost more than this does.
+void Backend::reclaim_space() {
+  for (const Family family : kFamilies) {
+    rocksdb::ColumnFamilyMetaData tables;
+    db_->GetColumnFamilyMetaData(handle(family), &tables);
+    const std::uint64_t loose = tables.levels.front().size;
+    if (loose > kLeastReclaimedBytes && loose > tables.size / 4 &&
+        !db_->CompactRange({}, handle(family), nullptr, nullptr).ok())
+      return;
+  }
 }
 
 // Each writer leaves a table behind, and closing abandons a compaction. Without this wait, a run of

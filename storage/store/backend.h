@@ -41,6 +41,7 @@ class Backend {
   static void close(Backend* backend);
 
   std::uint64_t property(Family family, const std::string& name) const;
+  void reclaim_space();
   void await_compaction() const;
 
   std::shared_ptr<Folder> folder_;

@@ -1,5 +1,6 @@
 #include "storage/store/store.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "storage/store/committed_view.h"
@@ -12,6 +13,13 @@ namespace waymark::storage {
 namespace fs = std::filesystem;
 
 namespace {
+
+// The folder is canonical.
+bool is_within(const fs::path& path, const fs::path& folder) {
+  std::error_code unknown;  // whoever goes on to use the path reports it
+  const fs::path full = fs::weakly_canonical(fs::absolute(path, unknown), unknown);
+  return std::ranges::mismatch(folder, full).in1 == folder.end();
+}
 
 void copy_all(const View& from, Transaction& to) {
   for (const Family family : kFamilies) {
@@ -76,11 +84,13 @@ void Store::verify_checksums() const { newest()->backend()->verify_checksums(); 
 
 void Store::backup(const fs::path& target) const {
   const bool existed = fs::exists(target);
-  const auto refuse = [&] {
-    return Failure(Fault::invalid_argument, "cannot back up to '" + target.string() +
-                                                "': it already exists; name a new folder");
+  const auto refuse = [&](const char* reason = "it already exists; name a new folder") {
+    return Failure(Fault::invalid_argument,
+                   "cannot back up to '" + target.string() + "': " + reason);
   };
   if (existed && !Folder::is_vacant(target)) throw refuse();
+  if (is_within(target, folder_->path()))
+    throw refuse("it is inside the database, and would be lost with it");
   const auto folder = std::make_shared<Folder>(target, Access::create, folder_->files());
   if (!folder->is_new()) throw refuse();
   try {

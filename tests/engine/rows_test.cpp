@@ -109,6 +109,8 @@ TEST(Rows, HintAtTheNearestName) {
   EXPECT_EQ(hints("konws/konws", {}), Hints{"the graph has no label konws; did you mean knows?"});
   EXPECT_EQ(hints("likes", {}),
             Hints{"the graph has no label likes; did you mean <http://e.org/likes>?"});
+  EXPECT_EQ(hints("knows → knows", {}),
+            Hints{"the graph has no label →; for a grammar, write the arrow as ->"});
   EXPECT_EQ(hints("employs", {}), Hints{"the graph has no label employs"});
   EXPECT_EQ(hints("knows", {.from = "Ann"}),
             Hints{"the graph has no vertex Ann; did you mean ann?"});

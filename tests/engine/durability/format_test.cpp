@@ -11,7 +11,8 @@
 namespace waymark::test {
 namespace {
 
-// With a removed vertex, it gives every kind of key a use.
+// With a removed vertex, it gives every kind of key a use. The last three edges came in commits of
+// their own, so values of the index have parts that were appended.
 Graph version_1_graph() {
   Graph graph;
   graph.add("ann", "knows", "bob");
@@ -22,6 +23,9 @@ Graph version_1_graph() {
   graph.add("<urn:example:s>", "<urn:example:p>", "\"é\"");
   for (int leaf = 0; leaf < 600; ++leaf) graph.add("hub", "has", std::to_string(leaf));
   graph.vertices.insert("solo");
+  graph.add("dee", "knows", "ann");
+  graph.add("dee", "likes", "ann");
+  graph.add("eve", "knows", "dee");
   return graph;
 }
 

@@ -149,6 +149,34 @@ TEST_F(StoreTest, ShortLivedWritersDoNotPileUpFiles) {
   EXPECT_LT(files_in(folder_).size(), 18);
 }
 
+TEST_F(StoreTest, ClosingFreesWhatWritesHaveMadeObsolete) {
+  for (const char letter : {'a', 'b', 'c'}) {
+    commit(*store_, Family::blocks, {{"key", std::string(2 << 20, letter)}});
+    store_.reset();
+    store_.emplace(folder_, StoreOptions{});
+  }
+  EXPECT_LT(store_->bytes(), 3 << 20);
+  EXPECT_TRUE(store_->snapshot()->get(Family::blocks, "key") == std::string(2 << 20, 'c'));
+}
+
+TEST_F(StoreTest, AMissingTableIsNamed) {
+  commit(*store_, Family::blocks, {{"key", "value"}});
+  store_.reset();
+  fs::path table;
+  for (const fs::path& file : fs::directory_iterator(folder_)) {
+    if (file.extension() == ".sst") table = file;
+  }
+  fs::remove(table);
+  try {
+    const Store store(folder_, {Access::read});
+    FAIL() << "it opened";
+  } catch (const Failure& failure) {
+    EXPECT_NE(std::string(failure.what()).find(table.filename().string() + " is missing"),
+              std::string::npos)
+        << failure.what();
+  }
+}
+
 TEST_F(StoreTest, ThereAreManyReadersOrOneWriter) {
   const fs::path link = scratch_ / "link";
   fs::create_directory_symlink(folder_, link);
@@ -197,7 +225,8 @@ TEST_F(StoreTest, WhatIsNoDatabaseIsRefusedAndLeftAlone) {
     EXPECT_EQ(open_fault(scratch_ / "foreign", access), Fault::not_a_database);
     EXPECT_EQ(open_fault(file, access), Fault::not_a_database);
   }
-  for (const fs::path& target : {scratch_ / "foreign", file, folder_})
+  for (const fs::path& target :
+       {scratch_ / "foreign", file, folder_, folder_ / "scratch", scratch_ / "empty/../db/a/b"})
     EXPECT_EQ(fault_of([&] { store_->backup(target); }), Fault::invalid_argument);
   EXPECT_FALSE(fs::exists(scratch_ / "missing"));
   EXPECT_TRUE(fs::is_empty(scratch_ / "empty"));
