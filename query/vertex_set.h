@@ -8,17 +8,22 @@
 #include "storage/graph/pair_table.h"
 #include "storage/support/bits.h"
 #include "storage/support/budget.h"
+#include "storage/support/clear_words.h"
 
 namespace waymark::query {
 
 // A set of vertices as both a bitset and a list, so that testing and inserting take constant time,
-// and visiting and clearing follow its size rather than the graph's.
+// and making, visiting and clearing it follow its size rather than the graph's.
 class VertexSet {
  public:
   // Empty, with room for every ID below `bound`.
   VertexSet(std::uint32_t bound, Budget& budget);
   // The set bits of `words`, which has one word for every 64 IDs of the graph.
-  explicit VertexSet(Buffer<bits::Word> words);
+  explicit VertexSet(const Buffer<bits::Word>& words);
+  VertexSet(const VertexSet& other);
+  VertexSet(VertexSet&& other) noexcept;
+  VertexSet& operator=(VertexSet other) noexcept;
+  ~VertexSet() { clear(); }
   static VertexSet all(const storage::Graph& graph, Budget& budget) {
     return VertexSet(graph.vertex_bits(budget));
   }
@@ -29,7 +34,7 @@ class VertexSet {
 
   // In order of insertion, or ascending after sort(). Inserting invalidates the span.
   Vertices members() const { return {slots_.data(), size_}; }
-  std::span<const bits::Word> words() const { return words_; }
+  std::span<const bits::Word> words() const { return {words_.data(), words_.size()}; }
 
   // Whether the vertex was new.
   bool insert(VertexId vertex) {
@@ -79,7 +84,7 @@ class VertexSet {
     if (size_ * 4 > words_.size()) {
       clear_words();
     } else {
-      for (const VertexId vertex : members()) words_[raw(vertex) / 64] = 0;
+      for (const VertexId vertex : members()) words_.data()[raw(vertex) / 64] = 0;
     }
     size_ = 0;
   }
@@ -87,9 +92,9 @@ class VertexSet {
  private:
   void grow(std::size_t more);
   void clear_words();
-  void list_words();
+  void list(const bits::Word* words);
 
-  Buffer<bits::Word> words_;
+  ClearWords words_;        // a bit is set only while its vertex is among the members
   Buffer<VertexId> slots_;  // the members, then spare room
   std::size_t size_ = 0;
 };

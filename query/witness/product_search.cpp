@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "storage/support/clear_words.h"
+
 namespace waymark::query::witness {
 namespace {
 
@@ -20,21 +22,18 @@ class ProductSearch final : public Search {
         budget_(context.budget),
         pacer_(budget_),
         words_(bits::words_for(context.graph.vertex_bound())),
-        marks_(form.states() * words_, 0, budget_),
+        marks_(form.states() * words_, &budget_),
         items_(budget_) {
     for (StateId state = 0; state < form.states(); ++state)
       has_free_moves_ |= std::ranges::any_of(form.state(state).moves, &Move::is_free);
     renew_trails();
   }
 
+  ~ProductSearch() override { clear_marks(); }
+
   void start(VertexId origin) override {
     pacer_.tick(8);
-    if (size_ > marks_.size() / 4) {
-      std::ranges::fill(marks_, 0);
-    } else {
-      for (const Item& item : std::span(items_).first(size_))
-        marks_of(item.state)[raw(item.vertex) / 64] = 0;
-    }
+    clear_marks();
     origin_ = origin;
     size_ = expanded_ = reported_ = 0;
     reach({origin, form_.root().entry, 0, Trail::empty});
@@ -64,6 +63,15 @@ class ProductSearch final : public Search {
 
   bits::Word* marks_of(StateId state) { return marks_.data() + state * words_; }
 
+  void clear_marks() {
+    if (size_ > marks_.size() / 4 || is_marking_) {
+      std::fill_n(marks_.data(), marks_.size(), 0);
+    } else {
+      for (const Item& item : std::span(items_).first(size_))
+        marks_of(item.state)[raw(item.vertex) / 64] = 0;
+    }
+  }
+
   void make_room(std::size_t more) {
     if (size_ + more > items_.size()) [[unlikely]]
       items_.resize(2 * (size_ + more));
@@ -71,8 +79,8 @@ class ProductSearch final : public Search {
 
   void reach(Item item) {
     if (bits::test(marks_of(item.state), raw(item.vertex))) return;
-    bits::set(marks_of(item.state), raw(item.vertex));
     make_room(1);
+    bits::set(marks_of(item.state), raw(item.vertex));
     items_[size_++] = item;
   }
 
@@ -99,6 +107,7 @@ class ProductSearch final : public Search {
     bits::Word* const marks = marks_of(move.to);
     Item* const items = items_.data();
     std::size_t size = size_;
+    is_marking_ = true;
     for (const VertexId target : targets) {
       if (bits::test(marks, raw(target))) continue;
       bits::set(marks, raw(target));
@@ -110,6 +119,7 @@ class ProductSearch final : public Search {
       reached.state = move.to;
     }
     size_ = size;
+    is_marking_ = false;
   }
 
   void take_free_moves(std::size_t first) {
@@ -143,8 +153,9 @@ class ProductSearch final : public Search {
   std::shared_ptr<Trails> trails_;
 
   VertexId origin_{};
-  Buffer<bits::Word> marks_;
-  Buffer<Item> items_;  // the first `size_` are the queue, with all that has left it
+  ClearWords marks_;
+  bool is_marking_ = false;  // left set by a failure, after which not every mark has its item
+  Buffer<Item> items_;       // the first `size_` are the queue, with all that has left it
   std::size_t size_ = 0;
   std::size_t expanded_ = 0;
   std::size_t reported_ = 0;

@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cstring>
 #include <mutex>
 #include <new>
+#include <utility>
 
 namespace waymark {
 namespace {
@@ -20,15 +22,19 @@ constexpr std::size_t kSmallestKept = std::size_t{8} << 10;
 #endif
 constexpr std::align_val_t kCacheLine{64};
 
-// Sizes are rounded up to 2, 3, 4, 6, 8, 12 and so on.
-std::size_t class_of(std::size_t bytes) {
+// Sizes are rounded up to 2, 3, 4, 6, 8, 12 and so on, and each has a class for either filling.
+std::size_t class_of(std::size_t bytes, Filling filling) {
   const auto shift = static_cast<std::size_t>(std::bit_width(bytes - 1)) - 2;
-  return 2 * shift + ((bytes - 1) >> shift) - 1;
+  return 2 * (2 * shift + ((bytes - 1) >> shift) - 1) + (filling == Filling::zeros ? 1 : 0);
 }
-std::size_t size_of(std::size_t size_class) { return (2 + size_class % 2) << (size_class / 2); }
+std::size_t size_of(std::size_t size_class) { return (2 + size_class / 2 % 2) << (size_class / 4); }
 
-void* fresh_block(std::size_t bytes) {
-  if (bytes < kHugePage) return ::operator new(bytes, kCacheLine);
+void* filled(void* memory, std::size_t bytes, Filling filling) {
+  return filling == Filling::zeros ? std::memset(memory, 0, bytes) : memory;
+}
+
+void* fresh_block(std::size_t bytes, Filling filling) {
+  if (bytes < kHugePage) return filled(::operator new(bytes, kCacheLine), bytes, filling);
   // Recent kernels align a large mapping to huge pages if its length is a multiple of one.
   const std::size_t length = (bytes + kHugePage - 1) / kHugePage * kHugePage;
   void* memory = mmap(nullptr, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -66,12 +72,12 @@ class IdleBlocks {
   struct Block {
     Block* next;
   };
-  static constexpr std::size_t kClasses = 2 * std::bit_width(kLargestKept);
+  static constexpr std::size_t kClasses = 4 * std::bit_width(kLargestKept);
 
   void* pop(std::size_t size_class) {
     Block* const block = first_[size_class];
     if (block == nullptr) return nullptr;
-    first_[size_class] = block->next;
+    first_[size_class] = std::exchange(block->next, nullptr);  // a block of zeros is so again
     bytes_[size_class] -= size_of(size_class);
     total_ -= size_of(size_class);
     return block;
@@ -87,17 +93,18 @@ constinit IdleBlocks idle_blocks;
 
 }  // namespace
 
-void* take_working_memory(std::size_t bytes) {
-  if (bytes < kSmallestKept) return ::operator new(bytes);
-  if (bytes > kLargestKept) return fresh_block(bytes);
-  void* const kept = idle_blocks.take(class_of(bytes));
-  return kept != nullptr ? kept : fresh_block(size_of(class_of(bytes)));
+void* take_working_memory(std::size_t bytes, Filling filling) {
+  if (bytes < kSmallestKept) return filled(::operator new(bytes), bytes, filling);
+  if (bytes > kLargestKept) return fresh_block(bytes, filling);
+  const std::size_t size_class = class_of(bytes, filling);
+  void* const kept = idle_blocks.take(size_class);
+  return kept != nullptr ? kept : fresh_block(size_of(size_class), filling);
 }
 
-void return_working_memory(void* memory, std::size_t bytes) noexcept {
+void return_working_memory(void* memory, std::size_t bytes, Filling filling) noexcept {
   if (bytes < kSmallestKept) return ::operator delete(memory);
   if (bytes > kLargestKept) return free_block(memory, bytes);
-  idle_blocks.keep(memory, class_of(bytes));
+  idle_blocks.keep(memory, class_of(bytes, filling));
 }
 
 }  // namespace waymark

@@ -12,8 +12,12 @@ namespace waymark {
 // The most that is kept while no query uses it.
 inline constexpr std::size_t kIdleWorkingMemory = std::size_t{128} << 20;
 
+// What a block holds when it is taken, and again when it is returned.
+enum class Filling { any, zeros };
+
 // Throws std::bad_alloc. Both are thread-safe.
-void* take_working_memory(std::size_t bytes);
-void return_working_memory(void* memory, std::size_t bytes) noexcept;
+void* take_working_memory(std::size_t bytes, Filling filling = Filling::any);
+void return_working_memory(void* memory, std::size_t bytes,
+                           Filling filling = Filling::any) noexcept;
 
 }  // namespace waymark

@@ -265,6 +265,32 @@ TEST_F(Witnesses, OutliveTheirRows) {
   for (const Row& row : kept) walk(row);
 }
 
+// On a graph this large, a search takes over the memory of the marks of the one before it.
+TEST_F(Witnesses, AreAllFoundAfterASearchThatRanOutOfMemory) {
+  constexpr unsigned kSpokes = 70'000;
+  Batch batch;
+  for (unsigned spoke = 0; spoke < kSpokes; ++spoke) batch.add("hub", "a", numbered("s", spoke));
+  db_.database().write(batch, {.sync = false});
+  const auto rows = [&](std::uint64_t memory) {
+    std::uint64_t drawn = 0;
+    for (const Row& row : db_.database().query(
+             "a+", {.from = "hub", .paths = true, .memory_limit = memory, .threads = 1}))
+      drawn += row.length();
+    return drawn;
+  };
+  unsigned failures = 0;
+  for (std::uint64_t memory = 400'000; memory < 8'000'000; memory += 200'000) {
+    try {
+      EXPECT_EQ(rows(memory), kSpokes);
+    } catch (const Error& error) {
+      EXPECT_EQ(error.code(), ErrorCode::out_of_memory);
+      ++failures;
+    }
+    ASSERT_EQ(rows(0), kSpokes) << memory;
+  }
+  EXPECT_GT(failures, 3U);
+}
+
 TEST_F(Witnesses, OfEndlessLengthCanBeCancelled) {
   Graph graph;
   add_cycle(graph, "a", 1);
