@@ -72,7 +72,7 @@ void follow(storage::Transaction& transaction, const storage::GraphDelta& delta,
   std::shared_ptr<CoreTable> table = CoreMemory::recall(transaction);
   const Limits of_index = core_limits(definition.settings, scope.intersections, budget);
   Limits limits = of_index;
-  limits.cores += table->operations();
+  limits.cores = std::min(limits.cores, effort.affordable_cores()) + table->operations();
   BlockCores cores(scope, limits, classes, *table, budget);
   apply_moves(transaction, moves, classes, cores, *table, summary, effort, budget);
 

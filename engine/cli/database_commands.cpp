@@ -95,7 +95,9 @@ void run(const UpdateCommand& command) {
   };
   try {
     read_updates(command.file, apply,
-                 {.encoding = command.read.encoding, .cancel = interruption.token()});
+                 {.encoding = command.read.encoding,
+                  .cancel = interruption.token(),
+                  .remark = [](std::string_view text) { tell("note: " + std::string(text)); }});
   } catch (const PipeClosed&) {
     // To end quietly here would pass off part of the file as the whole.
     throw Error(ErrorCode::io,

@@ -1,6 +1,8 @@
 // Reads what users write for a database to run: queries and updates.
 #include <waymark/formats.h>
 
+#include <utility>
+
 #include "engine/formats/tables/records.h"
 #include "engine/formats/text/strings.h"
 #include "engine/formats/text/text_input.h"
@@ -97,9 +99,14 @@ void read_updates(const std::filesystem::path& file, const std::function<void(co
     const char separator = formats::take_separator_line(input);
     RecordReader records(input, {.separator = separator != 0 ? separator : '\t'});
     Batch batch;
+    bool remarked = !options.remark;
     const auto commit = [&] {
       if (options.cancel.stop_requested())
         throw Failure(Fault::cancelled, "cancelled reading " + input.name());
+      if (input.is_guessing() && !std::exchange(remarked, true))
+        options.remark(input.name() +
+                       " is not UTF-8, and is read as Windows-1252; if that is wrong, name its "
+                       "encoding with --encoding");
       if (!batch.empty()) apply(batch);
       batch.clear();
     };

@@ -18,6 +18,7 @@ class Effort {
   static constexpr std::uint64_t kPerRow = 400;     // that is read
   static constexpr std::uint64_t kPerSignature = 400;
   static constexpr std::uint64_t kPerPair = 1'000;      // that may move
+  static constexpr std::uint64_t kPerCore = 2'500;      // that is worked out
   static constexpr std::uint64_t kPerPosting = 15'000;  // that changes
 
   Effort(std::uint64_t allowance, std::uint64_t cores_per_block, const Budget& budget)
@@ -27,6 +28,9 @@ class Effort {
   void count_classes(std::uint64_t classes) {
     spend(per_class_ * (classes - std::exchange(classes_, classes)));
   }
+
+  // How many new cores what is left would pay for.
+  std::uint64_t affordable_cores() const { return left_ / kPerCore; }
 
   void spend(std::uint64_t cost) {
     if (cost > left_) throw Overflow(Overflow::Cause::steps, 0);

@@ -25,6 +25,7 @@ class Decoder final : public Source {
 
   // As far as it has read.
   std::string encoding() const { return encoding_.empty() ? "UTF-8" : encoding_; }
+  bool is_guessing() const { return guessed_code_page_; }
 
  private:
   void start();

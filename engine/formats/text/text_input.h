@@ -23,6 +23,8 @@ class TextInput {
   const std::string& name() const { return name_; }
   // The encoding and the packing, for a person.
   std::string description() const;
+  // Whether it has taken the text for Windows-1252, which nothing can confirm.
+  bool is_guessing() const { return decoder_->is_guessing(); }
 
   // What has been read and not consumed. It lasts until the next extend().
   std::string_view window() const { return {text_.data() + start_, text_.size() - start_}; }

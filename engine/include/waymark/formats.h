@@ -97,6 +97,8 @@ std::string spell_label(std::string_view label);
 struct ReadOptions {
   std::string encoding{};  ///< As iconv names it; if empty, it is recognised.
   std::stop_token cancel{};
+  /// read_updates tells it, before the first batch concerned, if the encoding is only a guess.
+  std::function<void(std::string_view)> remark{};
 };
 
 /// A whole file, such as a query, as UTF-8 with line feeds.

@@ -177,7 +177,9 @@ TEST_F(Command, CommitsUpdatesAsTheyArrive) {
   process.type("commit\r-\tbob\r+\tlone\rcommit\r");
   process.await("committed 2\n");
   process.type("\n+\tx\ty\tz\n-\tx\ty\tz");
-  EXPECT_EQ(process.finish().out, "committed 1\ncommitted 2\ncommitted 3\n");
+  const Outcome outcome = process.finish();
+  EXPECT_EQ(outcome.out, "committed 1\ncommitted 2\ncommitted 3\n");
+  EXPECT_NE(outcome.err.find("read as Windows-1252"), std::string::npos) << outcome.err;
   EXPECT_EQ(output({"query", "db", "knows | likes | y", "--no-header"}), "dee\t\"Zoë \"\n");
   EXPECT_EQ(output({"query", "db", "id", "--count"}), "7\n");
 }
