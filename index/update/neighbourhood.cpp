@@ -11,7 +11,6 @@ Neighbourhood::Neighbourhood(const storage::Transaction& transaction,
     : classes_(&classes),
       effort_(&effort),
       budget_(&budget),
-
       before_(transaction.base(), budget),
       after_(transaction, budget),
       links_(1),

@@ -111,7 +111,6 @@ rocksdb::DBOptions database_options(rocksdb::Env* env, bool create) {
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;
   options.db_host_id.clear();
-
   return options;
 }
 

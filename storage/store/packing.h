@@ -1,4 +1,4 @@
-// Writes whole pages of 32-bit varints, as put_varint would one by one but several times as fast.
+// Writes whole pages of 32-bit varints as put_varint would, without a check of capacity for each.
 #pragma once
 
 #include <bit>
@@ -22,7 +22,7 @@ class Packer {
   // Lengths vary at random within a page, so this takes no branch on them.
   void varint(std::uint32_t value) {
     const std::uint64_t wide = value;
-    const auto last = (static_cast<unsigned>(std::bit_width(value | 1)) - 1) * 37 >> 8;  // over 7
+    const auto last = (static_cast<unsigned>(std::bit_width(value | 1)) - 1) / 7;
     std::uint64_t bytes = (wide & 0x7f) | (wide & 0x3f80) << 1 | (wide & 0x1fc000) << 2 |
                           (wide & 0xfe00000) << 3 | (wide & 0xf0000000) << 4 |
                           std::uint64_t{0x80808080} >> (32 - 8 * last);
