@@ -12,6 +12,7 @@ namespace {
 
 constexpr char kChunkTag = 'c';
 constexpr char kPatchTag = 'p';
+constexpr char kOutlineTag = 'o';  // in the page cache alone
 constexpr std::string_view kDirectoryKey = "d";
 
 // Balances copying the patch at each write against rewriting the chunk now and then.
@@ -56,6 +57,14 @@ Chunk read_unpatched(const View& view, const BlockEntry& fence) {
 std::shared_ptr<const Chunk> unpatched(const View& view, const BlockEntry& fence) {
   return view.page<Chunk>(Family::blocks, key_of(kChunkTag, fence),
                           [&] { return std::make_shared<Chunk>(read_unpatched(view, fence)); });
+}
+
+// All that most writes need of a chunk. These fit the cache even where the index does not.
+std::shared_ptr<const ChunkOutline> outline_of(const View& view, const BlockEntry& fence) {
+  return view.page<ChunkOutline>(Family::blocks, key_of(kOutlineTag, fence), [&] {
+    return std::make_shared<ChunkOutline>(
+        decode_chunk_outline(must_get(view, key_of(kChunkTag, fence))));
+  });
 }
 
 std::shared_ptr<PatchPage> read_patch(const View& view, const BlockEntry& fence) {
@@ -131,8 +140,9 @@ class BlockEditor {
     const std::vector<BlockEntry>& fences = directory_->fences;
     for (std::size_t index = directory_->find({block, {}, {}});
          pairs >= 0 && index < fences.size() && fences[index].block <= block; ++index) {
-      pairs -= static_cast<std::int64_t>(unpatched(*transaction_, fences[index])->pairs_in(block)) +
-               growth_of(block, patch_of(index).patch);
+      pairs -=
+          static_cast<std::int64_t>(outline_of(*transaction_, fences[index])->pairs_in(block)) +
+          growth_of(block, patch_of(index).patch);
     }
     return pairs < 0;
   }
@@ -158,11 +168,14 @@ class BlockEditor {
     auto chunk =
         std::make_shared<Chunk>(apply(*unpatched(*transaction_, fence), patch, block_bound_));
     const std::string key = key_of(kChunkTag, fence);
+    const std::string outline_key = key_of(kOutlineTag, fence);
+    transaction_->invalidate(Family::blocks, outline_key);
     if (chunk->size() == 0 && index > 0) {
       transaction_->erase(Family::blocks, key);
       toggled_fences_.push_back(fence);
     } else if (chunk->size() < 2 * kChunkPairs) {
       transaction_->put(Family::blocks, key, encode_chunk(*chunk, 0, chunk->size()));
+      transaction_->keep(Family::blocks, outline_key, std::make_shared<ChunkOutline>(*chunk));
       transaction_->keep(Family::blocks, key, std::move(chunk));
     } else {
       split(*chunk, fence);

@@ -12,6 +12,7 @@ namespace {
 
 constexpr std::uint64_t kMaxId = std::numeric_limits<std::uint32_t>::max();
 constexpr char kSequelMark = 2;
+constexpr const char* kChunkName = "a chunk of the index";
 
 void write_pairs(Packer& out, const VertexId* sources, const VertexId* targets, std::size_t from,
                  std::size_t to) {
@@ -24,6 +25,19 @@ void write_pairs(Packer& out, const VertexId* sources, const VertexId* targets, 
     out.varint(target - (least_target & (step == 0 ? ~0U : 0)));
     source += step;
     least_target = target + 1;
+  }
+}
+
+void read_outline(Decoder& in, ChunkOutline& outline) {
+  outline.first_block = in.varint32();
+  const std::size_t blocks = in.count();
+  in.require(outline.first_block + blocks <= kMaxId);
+  outline.offsets.resize(blocks + 1);
+  std::uint64_t pairs = 0;
+  for (std::size_t block = 1; block <= blocks; ++block) {
+    pairs += in.varint32();
+    in.require(pairs <= std::min<std::uint64_t>(in.left() / 2, kMaxId));
+    outline.offsets[block] = static_cast<std::uint32_t>(pairs);
   }
 }
 
@@ -93,7 +107,7 @@ void patch_offsets(const Chunk& chunk, std::span<const BlockChange> patch, Chunk
 
 }  // namespace
 
-std::uint32_t Chunk::start_of(std::uint64_t block) const {
+std::uint32_t ChunkOutline::start_of(std::uint64_t block) const {
   return offsets[std::clamp<std::uint64_t>(block, first_block, end_block()) - first_block];
 }
 
@@ -130,23 +144,21 @@ std::string encode_chunk(const Chunk& chunk, std::size_t from, std::size_t to) {
 }
 
 Chunk decode_chunk(std::string_view bytes) {
-  Decoder in(bytes, "a chunk of the index");
+  Decoder in(bytes, kChunkName);
   Chunk chunk;
-  chunk.first_block = in.varint32();
-  const std::size_t blocks = in.count();
-  in.require(chunk.first_block + blocks <= kMaxId);
-  chunk.offsets.resize(blocks + 1);
-  std::uint64_t pairs = 0;
-  for (std::size_t block = 1; block <= blocks; ++block) {
-    pairs += in.varint32();
-    in.require(pairs <= std::min<std::uint64_t>(in.left() / 2, kMaxId));
-    chunk.offsets[block] = static_cast<std::uint32_t>(pairs);
-  }
+  read_outline(in, chunk);
   chunk.allocate_columns();
-  for (std::size_t block = 0; block < blocks; ++block)
+  for (std::size_t block = 0; block + 1 < chunk.offsets.size(); ++block)
     read_pairs(in, chunk, chunk.offsets[block], chunk.offsets[block + 1]);
   in.expect_end();
   return chunk;
+}
+
+ChunkOutline decode_chunk_outline(std::string_view bytes) {
+  Decoder in(bytes, kChunkName);
+  ChunkOutline outline;
+  read_outline(in, outline);
+  return outline;
 }
 
 std::string encode_patch(std::span<const BlockChange> patch) {

@@ -31,15 +31,10 @@ struct BlockChange {
 // Sorted by entry, with no entry twice.
 using Patch = std::vector<BlockChange>;
 
-// A stretch of the list, column by column.
-struct Chunk final : Page {
-  // The columns are this much longer than size(), so that short runs are copied at a fixed width.
-  static constexpr std::size_t kSlack = 16;
-
+// How many pairs of each block a stretch of the list holds.
+struct ChunkOutline : Page {
   std::uint32_t first_block = 0;
   Buffer<std::uint32_t> offsets = {0};  // where each block from the first starts, and the last ends
-  Buffer<VertexId> sources;
-  Buffer<VertexId> targets;
 
   std::size_t size() const { return offsets.back(); }
   std::uint32_t end_block() const {
@@ -50,6 +45,17 @@ struct Chunk final : Page {
   std::size_t pairs_in(BlockId block) const {
     return start_of(std::uint64_t{raw(block)} + 1) - start_of(raw(block));
   }
+  std::size_t bytes() const override { return sizeof *this + offsets.size() * sizeof(offsets[0]); }
+};
+
+// That stretch, column by column.
+struct Chunk final : ChunkOutline {
+  // The columns are this much longer than size(), so that short runs are copied at a fixed width.
+  static constexpr std::size_t kSlack = 16;
+
+  Buffer<VertexId> sources;
+  Buffer<VertexId> targets;
+
   BlockEntry entry_at(std::size_t position) const;
 
   // Sizes the columns to match the offsets.
@@ -60,6 +66,7 @@ struct Chunk final : Page {
 // The pairs from position `from` up to `to`.
 std::string encode_chunk(const Chunk& chunk, std::size_t from, std::size_t to);
 Chunk decode_chunk(std::string_view bytes);
+ChunkOutline decode_chunk_outline(std::string_view bytes);
 
 std::string encode_patch(std::span<const BlockChange> patch);
 // What to append to an encoded patch, for it to go on with these changes.

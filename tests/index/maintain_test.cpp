@@ -157,10 +157,12 @@ TEST_F(HubTest, WritesBesideHubsGiveWhatAFreshBuildWould) {
 }
 
 TEST_F(HubTest, SoDoThoseBesideRowsOfManyPages) {
+  unsigned followed = 0;
   for (const unsigned k : {2, 3}) {
     Random random(first_seed() + k);
-    EXPECT_GT(churn(4000, {.k = k, .intersections = 1, .budget = 200'000}, 20, random), 5U);
+    followed += churn(4000, {.k = k, .intersections = 1, .budget = 200'000}, 20, random);
   }
+  EXPECT_GT(followed, 15U);
 }
 
 // Listing the hub's neighbours would pass the memory limit, and the write would rebuild.

@@ -228,6 +228,7 @@ TEST_F(IndexPages, DecodersRefuseOrReadWhateverIsChanged) {
       {encode_posting_head({2, 2, false, {BlockId{3}, BlockId{900}}}) +
            encode_posting_sequel({1, 1, false, {BlockId{3}}}),
        [](auto bytes) { decode_posting_head(bytes, kBlocks); }},
+      {encode_chunk(chunk, 0, chunk.size()), decode_chunk_outline},
       {encode_directory(directory), decode_directory},
       {encode_bitmap(blocks), [](auto bytes) { decode_bitmap(bytes, kBlocks); }},
       {encode_bitmap(std::span(blocks).last(9)), [](auto bytes) { decode_bitmap(bytes, kBlocks); }},
