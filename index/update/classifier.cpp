@@ -35,7 +35,11 @@ Classifier::Classifier(Moment moment, Neighbourhood& graph, Classes& classes, Ef
       meetings_(budget) {}
 
 ClassId Classifier::at(unsigned layer, VertexPair pair) {
-  if (layer == 1) return step(pair.source, pair.target, Direction::forward);
+  if (layer == 1) {
+    // The star of a changed vertex is at hand.
+    return graph_.is_changed(pair.target) ? step(pair.target, pair.source, Direction::backward)
+                                          : step(pair.source, pair.target, Direction::forward);
+  }
   const std::uint64_t key = pack(pair.source, pair.target);
   if (const auto found = known_[layer].find(key); found != known_[layer].end())
     return found->second;
@@ -189,7 +193,7 @@ ClassId Classifier::classify(unsigned layer, VertexPair pair) {
 void Classifier::combine_arcs(VertexPair pair, Combinations& out) {
   const bool is_mirror = met_ == VertexPair{pair.target, pair.source};
   if (!is_mirror) {
-    graph_.meet(star(pair.source), star(pair.target), meetings_);
+    graph_.meet(moment_, pair, meetings_);
     met_ = pair;
   }
   for (const auto& [middle, from_first, from_second] : meetings_) {

@@ -112,11 +112,14 @@ class MoveFinder {
   bool is_cleared(unsigned layer, Doubts doubts) {
     constexpr std::size_t kLeastHubDegree = 128;
     const VertexPair pair = doubts.front().pair;
-    const auto is_hub = [&](VertexId vertex) {
-      return graph_.star(Moment::after, vertex).degree >= kLeastHubDegree;
+    const auto are_hubs = [&](VertexId at_hand, VertexId other) {
+      return graph_.star(Moment::after, at_hand).degree >= kLeastHubDegree &&
+             graph_.star(Moment::after, other).degree >= kLeastHubDegree;
     };
     if (doubts.front().first == 0) return false;
-    if (layer == 2 && !(is_hub(pair.source) && is_hub(pair.target))) return false;
+    if (layer == 2 && !(graph_.is_changed(pair.source) ? are_hubs(pair.source, pair.target)
+                                                       : are_hubs(pair.target, pair.source)))
+      return false;
     while (!doubts.empty()) {
       const Doubts of_split = take_group(doubts, &Doubt::first);
       const Split split{pair, of_split.front().first, layer - of_split.front().first};

@@ -30,11 +30,11 @@ storage::Adjacency* Neighbourhood::adjacency(State& state, Arc arc) {
 }
 
 Star& Neighbourhood::star(Moment moment, VertexId vertex) {
-  const bool is_changed = before_.stars.contains(vertex);
-  State& state = moment == Moment::before && is_changed ? before_ : after_;
+  const bool changed = is_changed(vertex);
+  State& state = moment == Moment::before && changed ? before_ : after_;
   Star*& known = state.stars[vertex];
   if (known != nullptr) return *known;
-  Star& star = stars_.emplace_back(Star{vertex, is_changed});
+  Star& star = stars_.emplace_back(Star{vertex, changed});
   star.links = FlatMap<VertexId, LinkId>(Allocator(*budget_));
   for (const Arc arc : state.graph.arcs_of(vertex)) {
     effort_->spend(Effort::kPerRow);
@@ -50,9 +50,38 @@ Star& Neighbourhood::star(Moment moment, VertexId vertex) {
   return star;
 }
 
+// An edge from a small vertex to a large one pairs the small one with many, whose stars lie all
+// over the disk. The few stars around the small one tell as much.
+void Neighbourhood::meet(Moment moment, VertexPair pair, Vector<Meeting>& found) {
+  constexpr std::size_t kMostMiddles = 24;
+  const auto spares = [&](VertexId near, VertexId far) {
+    return is_changed(near) && !is_changed(far) && !after_.stars.contains(far) &&
+           star(moment, near).degree <= kMostMiddles;
+  };
+  found.clear();
+  if (spares(pair.source, pair.target)) {
+    meet_through_middles(moment, star(moment, pair.source), pair.target, found);
+  } else if (spares(pair.target, pair.source)) {
+    meet_through_middles(moment, star(moment, pair.target), pair.source, found);
+    for (Meeting& meeting : found) std::swap(meeting.from_first, meeting.from_second);
+  } else {
+    meet_stars(star(moment, pair.source), star(moment, pair.target), found);
+  }
+}
+
+void Neighbourhood::meet_through_middles(Moment moment, Star& near, VertexId far,
+                                         Vector<Meeting>& found) {
+  map_links(near);
+  effort_->spend(2 * Effort::kPerProbe * near.links.size());
+  for (const auto& [middle, from_near] : near.links) {
+    if (const LinkId onward = link(star(moment, middle), far); onward != LinkId::none)
+      found.push_back({middle, from_near, reversed(onward)});
+  }
+}
+
 // Reads the rows of one star and probes the other. That is the larger, unless the smaller will
 // serve many more pairs and reading the larger costs less than searching it.
-void Neighbourhood::meet(Star& first, Star& second, Vector<Meeting>& found) {
+void Neighbourhood::meet_stars(Star& first, Star& second, Vector<Meeting>& found) {
   constexpr std::size_t kProbesPerSearch = 4;
   Star* scanned = first.degree <= second.degree ? &first : &second;
   Star* probed = scanned == &first ? &second : &first;
@@ -71,7 +100,6 @@ void Neighbourhood::meet(Star& first, Star& second, Vector<Meeting>& found) {
   }
   std::ranges::sort(hits_, {}, &Hit::place);
 
-  found.clear();
   const auto gathered = scanned == &first ? &Meeting::from_first : &Meeting::from_second;
   for (const Hit& hit : hits_) {
     const auto middle = static_cast<VertexId>(hit.place >> 32);
@@ -111,6 +139,17 @@ LinkId Neighbourhood::extend(LinkId link, Arc arc) {
       extensions_.try_emplace(pack(link, arc.code()), static_cast<LinkId>(links_.size()));
   if (is_new) links_.push_back({link, arc});
   return found->second;
+}
+
+LinkId Neighbourhood::reversed(LinkId link) {
+  if (links_[raw(link)].reversed != LinkId::none) return links_[raw(link)].reversed;
+  std::vector<Arc> arcs;
+  for (LinkId rest = link; rest != LinkId::none; rest = links_[raw(rest)].rest)
+    arcs.push_back(links_[raw(rest)].last.reversed());
+  std::ranges::sort(arcs);
+  LinkId back = LinkId::none;
+  for (const Arc arc : arcs) back = extend(back, arc);
+  return links_[raw(link)].reversed = back;
 }
 
 ClassId Neighbourhood::class_of(LinkId link, Direction direction, bool loop) {

@@ -70,6 +70,7 @@ class Neighbourhood {
 
   // A vertex that the write left alone has one star for both moments.
   Star& star(Moment moment, VertexId vertex);
+  bool is_changed(VertexId vertex) const { return before_.stars.contains(vertex); }
 
   LinkId link(Star& star, VertexId neighbour) {
     if (star.links.empty()) return search(star, neighbour);
@@ -77,7 +78,7 @@ class Neighbourhood {
     return found == star.links.end() ? LinkId::none : found->second;
   }
   // Replaces `found` by the common neighbours.
-  void meet(Star& first, Star& second, Vector<Meeting>& found);
+  void meet(Moment moment, VertexPair pair, Vector<Meeting>& found);
 
   // The class in layer 1 of the pair from the center to a neighbour, or back; none if no included
   // arc leads that way.
@@ -96,6 +97,7 @@ class Neighbourhood {
     LinkId rest;  // the arcs below the last
     Arc last;
     std::array<std::optional<ClassId>, 4> classes{};  // by direction and loop flag
+    LinkId reversed = LinkId::none;                   // until it is asked for
   };
 
   struct Hit {
@@ -104,6 +106,9 @@ class Neighbourhood {
   };
 
   storage::Adjacency* adjacency(State& state, Arc arc);
+  void meet_through_middles(Moment moment, Star& near, VertexId far, Vector<Meeting>& found);
+  void meet_stars(Star& first, Star& second, Vector<Meeting>& found);
+  LinkId reversed(LinkId link);
   void map_links(Star& star);
   LinkId search(Star& star, VertexId neighbour);
   LinkId extend(LinkId link, Arc arc);
