@@ -1,42 +1,18 @@
 #include "storage/support/budget.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <cstdio>
-#include <filesystem>
-#include <fstream>
 #include <new>
 #include <string>
 
 #include "storage/support/failure.h"
+#include "storage/support/machine.h"
 #include "storage/support/working_memory.h"
 
 namespace waymark {
 namespace {
 
 constexpr std::uint64_t kMebibyte = 1 << 20;
-
-// The least memory limit among this process's control group and its ancestors.
-std::uint64_t container_limit(std::uint64_t limit) {
-  const auto lower_to = [&](const std::filesystem::path& file) {
-    std::uint64_t bytes = 0;
-    if (std::ifstream(file) >> bytes && bytes > 0) limit = std::min(limit, bytes);
-  };
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const bool unified = line.starts_with("0::");
-    const std::size_t slash = line.find('/');
-    if (slash == std::string::npos || !(unified || line.find(":memory:") != std::string::npos))
-      continue;
-    const std::filesystem::path root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
-    for (std::filesystem::path group = line.substr(slash + 1);; group = group.parent_path()) {
-      lower_to(root / group / (unified ? "memory.max" : "memory.limit_in_bytes"));
-      if (!group.has_relative_path()) break;
-    }
-  }
-  return limit;
-}
 
 std::string with_unit(double value, const char* unit) {
   char text[32];
@@ -46,13 +22,7 @@ std::string with_unit(double value, const char* unit) {
 
 }  // namespace
 
-std::uint64_t default_memory_limit() {
-  static const std::uint64_t limit =
-      container_limit(static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES)) *
-                      static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE))) /
-      2;
-  return limit;
-}
+std::uint64_t default_memory_limit() { return machine_limits().memory / 2; }
 
 Budget::Budget(Limits limits) : limits_(std::move(limits)) {
   if (limits_.memory == 0) limits_.memory = default_memory_limit();

@@ -1,23 +1,17 @@
 #include "storage/support/parallel.h"
 
-#include <sched.h>
-
 #include <algorithm>
 #include <atomic>
 #include <exception>
-#include <system_error>
 #include <thread>
 #include <vector>
+
+#include "storage/support/machine.h"
 
 namespace waymark {
 
 unsigned thread_count(unsigned requested) {
-  static const unsigned cores = [] {
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-      return static_cast<unsigned>(CPU_COUNT(&allowed));
-    return std::max(1U, std::thread::hardware_concurrency());
-  }();
+  const unsigned cores = machine_limits().cores;
   // Each worker has scratch memory of its own, and far more workers than cores gain nothing.
   return requested == 0 ? cores : std::min(requested, 4 * cores);
 }
@@ -39,8 +33,8 @@ void parallel_for(unsigned threads, std::size_t tasks,
     for (unsigned worker = 1; worker < threads && worker < tasks; ++worker) {
       try {
         workers.emplace_back(work, worker);
-      } catch (const std::system_error&) {
-        break;  // the threads that did start share the tasks
+      } catch (const std::exception&) {
+        break;  // there is no thread or no memory for one; those that did start share the tasks
       }
     }
     work(0);

@@ -1,5 +1,6 @@
 #include "storage/support/working_memory.h"
 
+#include <pthread.h>
 #include <sys/mman.h>
 
 #include <algorithm>
@@ -51,6 +52,8 @@ void free_block(void* memory, std::size_t bytes) {
 // Has no destructor, so that a query may end while the process does.
 class IdleBlocks {
  public:
+  std::mutex& mutex() { return mutex_; }
+
   void* take(std::size_t size_class) {
     const std::scoped_lock lock(mutex_);
     return pop(size_class);
@@ -90,6 +93,11 @@ class IdleBlocks {
 };
 
 constinit IdleBlocks idle_blocks;
+
+// A forked child must not find the mutex held by a thread that it does not have.
+[[maybe_unused]] const int fork_handlers =
+    pthread_atfork([] { idle_blocks.mutex().lock(); }, [] { idle_blocks.mutex().unlock(); },
+                   [] { idle_blocks.mutex().unlock(); });
 
 }  // namespace
 
