@@ -7,6 +7,7 @@
 #include "engine/engine.h"
 #include "engine/guarded.h"
 #include "engine/indexing.h"
+#include "index/manifest.h"
 #include "storage/graph/check.h"
 #include "storage/graph/graph.h"
 #include "storage/store/store.h"
@@ -67,6 +68,14 @@ std::vector<std::pair<std::string, std::string>> Snapshot::prefixes() const {
 
 Database Database::open(const std::filesystem::path& folder, const OpenOptions& options) {
   return guarded([&] { return Database(std::make_unique<detail::Engine>(folder, options)); });
+}
+
+bool Database::remove_if_empty(const std::filesystem::path& folder) {
+  return guarded([&] {
+    return storage::Store::remove_if(folder, [](const storage::View& view) {
+      return storage::Graph(view).vertex_count() == 0 && !index::has_manifest(view);
+    });
+  });
 }
 
 Database::Database(std::unique_ptr<detail::Engine> engine) : engine_(std::move(engine)) {}

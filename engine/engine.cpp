@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "index/maintain.h"
+#include "index/manifest.h"
 #include "storage/store/store.h"
 #include "storage/support/failure.h"
 
@@ -34,6 +35,26 @@ void Engine::transact(bool sync, const std::function<void(storage::Transaction&)
   const std::unique_ptr<storage::Transaction> transaction = store_->begin();
   change(*transaction);
   transaction->commit(sync);
+}
+
+void Engine::write_graph(bool sync, Budget& budget, const GraphChange& change) {
+  transact(sync, [&](storage::Transaction& transaction) {
+    if (const std::optional<storage::GraphDelta> delta = change(transaction)) {
+      index::maintain(transaction, *delta, budget, {});
+    } else if (const auto stored = index::read_manifest(transaction)->definition) {
+      index::Definition outdated = *stored;
+      outdated.fingerprint.clear();
+      index::write_definition(transaction, outdated);
+    }
+    budget.check();
+  });
+}
+
+void Engine::await_index(const ProgressSink& progress, const std::stop_token& cancel) {
+  Budget budget({.cancel = cancel});
+  transact(true, [&](storage::Transaction& transaction) {
+    index::maintain(transaction, {}, budget, progress);
+  });
 }
 
 storage::GraphDelta Engine::change_graph(bool sync, Budget& budget, const ProgressSink& progress,

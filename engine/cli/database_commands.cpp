@@ -3,71 +3,9 @@
 #include "engine/cli/console.h"
 #include "engine/cli/interruption.h"
 #include "engine/cli/reports.h"
+#include "engine/cli/watched.h"
 
 namespace waymark::cli {
-namespace {
-
-namespace fs = std::filesystem;
-
-// Remembers what a path held, so that a database made there in vain can be taken away.
-class Site {
- public:
-  explicit Site(const fs::path& folder) {
-    std::error_code error;
-    folder_ = fs::weakly_canonical(fs::absolute(folder, error), error);
-    for (fs::path at = folder_;
-         fs::symlink_status(at, error).type() == fs::file_type::not_found && at.has_relative_path();
-         at = at.parent_path())
-      missing_.push_back(at);
-    was_vacant_ = !missing_.empty() || fs::is_empty(folder_, error);
-  }
-
-  bool was_vacant() const { return was_vacant_; }
-
-  void vacate() const {
-    std::error_code ignored;  // the failure that led here is the one to report
-    const std::vector<fs::path> files(fs::directory_iterator(folder_, ignored), {});
-    for (const fs::path& file : files) fs::remove_all(file, ignored);
-    for (const fs::path& folder : missing_) fs::remove(folder, ignored);
-  }
-
- private:
-  fs::path folder_;
-  std::vector<fs::path> missing_;  // innermost first
-  bool was_vacant_ = false;
-};
-
-// Runs `work(options)` with a progress bar.
-template <class Options, class Work>
-auto watched(Options options, const Interruption& interruption, Work work) {
-  ProgressBar bar;
-  options.progress = bar.callback();
-  options.cancel = interruption.token();
-  return work(options);
-}
-
-}  // namespace
-
-void run(const ImportCommand& command) {
-  const Stopwatch watch;
-  const Interruption interruption;
-  const Site site(command.database);
-  std::optional<Database> db = Database::open(command.database, {.create = true});
-  // Another process may have made and filled the database since the site was looked at.
-  const bool is_new = site.was_vacant() && db->info().vertices == 0;
-  ImportSummary summary;
-  try {
-    summary = watched(command.options, interruption, [&](const ImportOptions& options) {
-      return db->import_files(command.files, options);
-    });
-  } catch (...) {
-    db.reset();
-    if (is_new) site.vacate();
-    throw;
-  }
-  tell(import_text(summary) + " in " + duration_text(watch.elapsed()) + ". The database has " +
-       graph_text(db->info()) + ".");
-}
 
 void run(const IndexCommand& command) {
   const Stopwatch watch;

@@ -4,6 +4,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <charconv>
 #include <string>
@@ -53,10 +54,20 @@ fs::path find_or_make(const fs::path& path, Access access) {
   return fs::canonical(path);
 }
 
+// Whether the name is a number between these two texts.
+bool is_numbered(std::string_view name, std::string_view before, std::string_view after) {
+  constexpr std::size_t kLeastDigits = 6;
+  return name.size() >= before.size() + kLeastDigits + after.size() && name.starts_with(before) &&
+         name.ends_with(after) &&
+         std::min(name.find_first_not_of("0123456789", before.size()), name.size()) ==
+             name.size() - after.size();
+}
+
 bool is_database_file(const std::string& name) {
-  return name.starts_with(kSealFile) || name.starts_with("MANIFEST-") || name == "CURRENT" ||
-         name == "IDENTITY" || name.ends_with(".log") || name.ends_with(".sst") ||
-         name.ends_with(".dbtmp");
+  return name == kSealFile || name == kSealFile + std::string(".new") || name == "CURRENT" ||
+         name == "IDENTITY" || is_numbered(name, "MANIFEST-", "") ||
+         is_numbered(name, "", ".log") || is_numbered(name, "", ".sst") ||
+         is_numbered(name, "", ".dbtmp");
 }
 
 std::error_code remove_database_files(const fs::path& folder) {
@@ -141,11 +152,10 @@ void Folder::finish_creation() {
   is_new_ = false;
 }
 
-void Folder::abandon_creation() {
-  if (is_vacant(path_) && !remove_database_files(path_)) {
-    std::error_code ignored;
-    fs::remove(path_ / kDraftMarker, ignored);
-  }
+void Folder::remove_database() {
+  std::error_code ignored;
+  fs::rename(path_ / kMarker, path_ / kDraftMarker, ignored);
+  if (is_vacant(path_) && !remove_database_files(path_)) fs::remove(path_ / kDraftMarker, ignored);
 }
 
 }  // namespace waymark::storage

@@ -27,8 +27,9 @@ class Folder {
   // the next creation starts afresh.
   bool is_new() const { return is_new_; }
   void finish_creation();
-  // Removes what the creation has written, as far as it can.
-  void abandon_creation();
+  // Deletes the database's own files and no others, as far as it can. At any moment, what is left
+  // is the whole database or an unfinished creation.
+  void remove_database();
   // Whether an existing path is an empty folder, or one whose creation was never finished.
   static bool is_vacant(const std::filesystem::path& path);
 

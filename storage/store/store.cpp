@@ -49,6 +49,15 @@ Store::Store(std::shared_ptr<Folder> folder, std::size_t cache_bytes)
 
 Store::~Store() = default;
 
+bool Store::remove_if(const fs::path& path, const std::function<bool(const View&)>& unwanted) {
+  if (!fs::exists(path)) return false;
+  const auto folder =
+      std::make_shared<Folder>(path, Access::create, rocksdb::FileSystem::Default());
+  if (!folder->is_new() && !unwanted(*Store(folder, 0).snapshot())) return false;
+  folder->remove_database();
+  return true;
+}
+
 void Store::open_backend() {
   publish(std::make_shared<const CommittedView>(Backend::open(folder_, cache_bytes_), 0));
 }
@@ -97,7 +106,7 @@ void Store::backup(const fs::path& target) const {
     copy_all(*snapshot(), *Store(folder, 0).begin());
     folder->finish_creation();
   } catch (...) {
-    folder->abandon_creation();
+    folder->remove_database();
     std::error_code ignored;
     if (!existed) fs::remove(target, ignored);
     throw;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <mutex>
 
@@ -31,6 +32,11 @@ class Store {
  public:
   Store(const std::filesystem::path& folder, const StoreOptions& options);
   ~Store();
+
+  // Deletes the files of a database that is `unwanted`, or whose creation was never finished, and
+  // says whether it did. No writer can get in between the question and the deletion.
+  static bool remove_if(const std::filesystem::path& folder,
+                        const std::function<bool(const View&)>& unwanted);
 
   // The newest committed state. It may outlive the store, and keeps the folder open and locked.
   std::shared_ptr<const View> snapshot() const;

@@ -83,6 +83,9 @@ class Snapshot {
 class Database {
  public:
   static Database open(const std::filesystem::path& folder, const OpenOptions& options = {});
+  /// Undoes a creation: deletes the database in `folder` if it has no vertex and no index, and says
+  /// whether it did. The folder stays, with any files that are not the database's.
+  static bool remove_if_empty(const std::filesystem::path& folder);
 
   Database(Database&&) noexcept;
   Database& operator=(Database&&) noexcept;
