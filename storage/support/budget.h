@@ -10,6 +10,7 @@
 #include <stop_token>
 #include <string_view>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 namespace waymark {
@@ -41,29 +42,66 @@ class Budget {
   std::uint64_t memory_limit() const { return limits_.memory; }
   std::uint64_t memory_left() const;
 
+  // The ticks that Pacers have reported so far: a measure of cost that no other load disturbs.
+  std::uint64_t work() const { return work_.load(std::memory_order_relaxed); }
+  void add_work(std::uint64_t ticks) const { work_.fetch_add(ticks, std::memory_order_relaxed); }
+
  private:
   Limits limits_;
   std::chrono::steady_clock::time_point start_;
   std::atomic<std::uint64_t> used_{0};
+  mutable std::atomic<std::uint64_t> work_{0};
 };
 
-// Checks a budget once in so many units of work, a unit being a few nanoseconds. One a thread.
+// Counts the work of a loop in ticks, each of a few nanoseconds. Every few thousand it reports them
+// to the budget and checks it. One a thread; the budget must outlive it.
 class Pacer {
  public:
   explicit Pacer(const Budget& budget) : budget_(&budget) {}
+  Pacer(const Pacer& other) : budget_(other.budget_) {}
+  Pacer& operator=(const Pacer& other) {
+    budget_ = other.budget_;
+    return *this;
+  }
+  ~Pacer() {
+    if (done_ > 0) budget_->add_work(done_);
+  }
 
   void tick(std::size_t work = 1) {
     done_ += work;
     if (done_ < kInterval) [[likely]]
       return;
-    done_ = 0;
+    budget_->add_work(std::exchange(done_, 0));
     budget_->check();
   }
 
  private:
-  static constexpr std::size_t kInterval = 1 << 15;
+  static constexpr std::size_t kInterval = 1 << 13;
   const Budget* budget_;
   std::size_t done_ = 0;
+};
+
+// Memory that no Charged allocator sees, such as a pinned page, held against a budget for as long
+// as this lives.
+class Charge {
+ public:
+  explicit Charge(Budget& budget, std::size_t bytes = 0) : budget_(&budget) { add(bytes); }
+  Charge(Charge&& other) noexcept
+      : budget_(other.budget_), bytes_(std::exchange(other.bytes_, 0)) {}
+  ~Charge() { clear(); }
+
+  std::size_t bytes() const { return bytes_; }
+  void add(std::size_t bytes) {
+    if (bytes > 0) budget_->charge(bytes);
+    bytes_ += bytes;
+  }
+  void clear() noexcept {
+    if (bytes_ > 0) budget_->release(std::exchange(bytes_, 0));
+  }
+
+ private:
+  Budget* budget_;
+  std::size_t bytes_ = 0;
 };
 
 // Working memory charged to `budget`, or ordinary memory if there is none.

@@ -73,6 +73,8 @@ struct QueryOptions {
   std::uint64_t memory_limit = 0;  ///< In bytes; 0 is half of the memory at hand.
   unsigned threads = 0;            ///< 0 is one for each core.
   std::stop_token cancel{};        ///< Lets another thread stop the query.
+  /// The IRI of each prefix, as `{"ex", "http://e.org/"}`, unless the query declares it itself.
+  std::map<std::string, std::string> prefixes{};
 };
 
 }  // namespace waymark
