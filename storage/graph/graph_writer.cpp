@@ -16,9 +16,8 @@
 #include "storage/support/utf8.h"
 
 namespace waymark::storage {
-namespace {
 
-void require_valid(std::string_view name, const char* what) {
+void require_name(std::string_view name, const char* what) {
   const auto refuse = [&](const std::string& problem) {
     throw Failure(Fault::invalid_input, std::string("the name of a ") + what + ' ' + problem);
   };
@@ -27,6 +26,8 @@ void require_valid(std::string_view name, const char* what) {
     refuse("is longer than the limit of " + std::to_string(kMaxNameBytes >> 20) + " MiB");
   if (!is_utf8(name)) refuse("is not valid UTF-8");
 }
+
+namespace {
 
 std::uint32_t next_id(std::uint32_t& bound, std::uint32_t most, const char* what) {
   if (bound == most)
@@ -108,7 +109,7 @@ class GraphWriter::State {
   std::uint32_t add_vertex(std::string_view name) {
     pacer_.tick(16);
     if (const auto known = vertices_.find(name)) return *known;
-    require_valid(name, "vertex");
+    require_name(name, "vertex");
     const std::optional<std::uint32_t> gap = gaps_.take();
     if (gap) gap_changes_.removed.push_back(pack(0, *gap));
     const std::uint32_t id =
@@ -174,7 +175,7 @@ class GraphWriter::State {
  private:
   std::uint32_t add_label(std::string_view name) {
     if (const auto known = labels_.find(name)) return *known;
-    require_valid(name, "label");
+    require_name(name, "label");
     const std::uint32_t id = next_id(totals_.label_bound, Totals::kMostLabels, "labels");
     labels_.add(name, id);
     if (name.size() <= kLongestCachedLabel)

@@ -14,6 +14,9 @@ namespace waymark::storage {
 // The longest name of a vertex or a label, in bytes.
 inline constexpr std::size_t kMaxNameBytes = std::size_t{16} << 20;
 
+// Throws Fault::invalid_input unless `name` can be that of a `what`, such as "vertex".
+void require_name(std::string_view name, const char* what);
+
 // The net effect of a transaction on the edges. Both lists are sorted, and share no edge.
 struct GraphDelta {
   std::vector<EdgeIds> added;
