@@ -28,6 +28,7 @@ Answer::Answer(std::shared_ptr<const storage::View> view, std::string_view text,
     : view_(std::move(view)),
       context_(*view_, limits_of(options), static_cast<query::IndexUse>(options.index),
                options.threads),
+      with_lengths_(options.lengths || options.paths),
       with_paths_(options.paths),
       allowed_(options.limit.value_or(unlimited)) {
   if (!options.sort) context_.limit = options.limit;
@@ -82,7 +83,7 @@ std::uint64_t Answer::count_rest() {
 
 const std::string& Answer::name(std::size_t row, std::size_t column) {
   const VertexId vertex = block_.columns[column][row];
-  if (column == 0 && !prepared_.variables.empty()) return prepared_.variables[raw(vertex)];
+  if (const std::string* local = local_name(column, vertex)) return *local;
   names_.resize(columns().size());
   Name& name = names_[column];
   if (name.vertex != vertex) {

@@ -29,6 +29,14 @@ class Answer : public std::enable_shared_from_this<Answer> {
   void draw_block();
   std::uint64_t count_rest();
 
+  const query::RowBlock& block() const { return block_; }
+  // The name of a value in a column if the value is no vertex, and else null.
+  const std::string* local_name(std::size_t column, VertexId value) const {
+    return column == 0 && !prepared_.variables.empty() ? &prepared_.variables[raw(value)] : nullptr;
+  }
+  bool has_lengths() const { return with_lengths_; }
+  bool has_paths() const { return with_paths_; }
+
   // Of a row of the current block.
   const std::string& name(std::size_t row, std::size_t column);
   std::optional<std::uint64_t> length(std::size_t row) const {
@@ -52,6 +60,7 @@ class Answer : public std::enable_shared_from_this<Answer> {
   std::shared_ptr<const storage::View> view_;
   query::Context context_;
   query::Prepared prepared_;
+  bool with_lengths_;
   bool with_paths_;
   std::uint64_t allowed_;  // rows that the limit still lets through
   std::exception_ptr failure_;

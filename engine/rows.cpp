@@ -1,8 +1,10 @@
 #include <waymark/rows.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "engine/answer.h"
+#include "engine/block_reader.h"
 #include "engine/guarded.h"
 #include "engine/hints.h"
 
@@ -50,6 +52,11 @@ namespace {
 
 void require_row(std::size_t index, std::size_t end) {
   if (index >= end) throw Error(ErrorCode::invalid_argument, "there is no row past the last one");
+}
+
+std::shared_ptr<const detail::PathSource> required(std::shared_ptr<const detail::PathSource> path) {
+  if (!path) throw Error(ErrorCode::invalid_argument, "the row has no path; query with .paths");
+  return path;
 }
 
 }  // namespace
@@ -104,10 +111,45 @@ std::uint64_t Row::length() const {
 Path Row::path() const {
   if (!kept_) require_row(index_, end_);
   Path path;
-  path.source_ = kept_ ? kept_->path : answer_->path(index_);
-  if (!path.source_)
-    throw Error(ErrorCode::invalid_argument, "the row has no path; query with .paths");
+  path.source_ = required(kept_ ? kept_->path : answer_->path(index_));
   return path;
+}
+
+std::span<const std::uint32_t> Block::codes(std::size_t column) const {
+  return {reader_->column(column).codes.data(), size_};
+}
+
+std::span<const std::string_view> Block::names(std::size_t column) const {
+  return reader_->column(column).names;
+}
+
+std::span<const std::uint64_t> Block::lengths() const {
+  const std::uint64_t* lengths = reader_->answer().block().lengths;
+  if (lengths == nullptr) return {};
+  return {lengths + reader_->first(), size_};
+}
+
+Path Block::path(std::size_t row) const {
+  require_row(row, size_);
+  Path path;
+  path.source_ = required(reader_->answer().path(reader_->first() + row));
+  return path;
+}
+
+std::vector<Step> Block::steps(std::size_t row) const {
+  constexpr std::uint64_t kMostSteps = std::uint64_t{1} << 24;
+  const Path walked = path(row);
+  const std::uint64_t length = lengths()[row];
+  if (length > kMostSteps) {
+    throw Error(ErrorCode::limit, "a path of " + std::to_string(length) +
+                                      " steps is too long to list; ask for lengths, not paths");
+  }
+  return detail::guarded([&] {
+    std::vector<Step> steps;
+    steps.reserve(length);
+    for (const Step& step : walked) steps.push_back(step);
+    return steps;
+  });
 }
 
 detail::Answer& Rows::answer() const {
@@ -122,7 +164,36 @@ Rows::Iterator Rows::begin() {
 
 void Rows::draw_block(Row& row) { row.answer_->draw_block(); }
 
+const Block* Rows::next_block(std::size_t most) {
+  if (most == 0) throw Error(ErrorCode::invalid_argument, "a block has at least one row");
+  if (blocks_) blocks_->shorten(blocks_->block().size());
+  if (begin() == end()) return nullptr;
+  return detail::guarded([&] {
+    if (!blocks_) blocks_ = std::make_shared<detail::BlockReader>(answer_);
+    Row& row = answer_->row();
+    const Block& block = blocks_->read(row.index_, std::min(most, row.end_ - row.index_));
+    row.index_ += block.size();
+    return &block;
+  });
+}
+
+void Rows::put_back(std::size_t rows) {
+  Row& row = answer().row();
+  if (rows > row.index_ || rows > (blocks_ ? blocks_->block().size() : 0))
+    throw Error(ErrorCode::invalid_argument, "only rows of the block just drawn can be put back");
+  row.index_ -= rows;
+  if (blocks_) blocks_->shorten(rows);
+}
+
+void Rows::forget_names() {
+  if (blocks_) blocks_->forget();
+}
+
 const std::vector<std::string>& Rows::columns() const { return answer().columns(); }
+
+bool Rows::has_lengths() const { return answer().has_lengths(); }
+
+bool Rows::has_paths() const { return answer().has_paths(); }
 
 std::vector<std::string> Rows::hints() const {
   return detail::guarded([&] { return detail::hints(answer().context()); });

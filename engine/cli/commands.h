@@ -55,6 +55,7 @@ struct TimeCommand {
   ReadOptions read;
   QueryOptions options;
   std::uint64_t runs = 1;
+  bool names = false;
 };
 
 struct UpdateCommand {

@@ -24,19 +24,43 @@ struct Timing {
   std::chrono::duration<double, std::micro> time{};
 };
 
-Timing time_once(const Database& db, const std::string& text, const QueryOptions& options) {
-  std::uint64_t rows = 0;
+Timing draw(Rows rows) {
+  std::uint64_t count = 0;
   Sum lengths = 0;
-  const Stopwatch watch;
-  if (options.lengths) {
-    for (const Row& row : db.query(text, options)) {
-      ++rows;
+  if (rows.has_lengths()) {
+    for (const Row& row : rows) {
+      ++count;
       lengths += row.length();
     }
   } else {
-    for ([[maybe_unused]] const Row& row : db.query(text, options)) ++rows;
+    for ([[maybe_unused]] const Row& row : rows) ++count;
   }
-  return {rows, lengths, watch.elapsed()};
+  return {count, lengths};
+}
+
+Timing draw_with_names(Rows rows) {
+  Timing timing;
+  std::uint64_t bytes = 0;
+  const std::size_t columns = rows.columns().size();
+  while (const Block* block = rows.next_block()) {
+    timing.rows += block->size();
+    for (const std::uint64_t length : block->lengths()) timing.lengths += length;
+    for (std::size_t column = 0; column < columns; ++column) {
+      const std::span<const std::string_view> names = block->names(column);
+      for (const std::uint32_t code : block->codes(column)) bytes += names[code].size();
+    }
+  }
+  // Without a use of the sum, the compiler could skip the names.
+  [[maybe_unused]] const volatile std::uint64_t used = bytes;
+  return timing;
+}
+
+Timing time_once(const Database& db, const std::string& text, const QueryOptions& options,
+                 bool names) {
+  const Stopwatch watch;
+  Timing timing = (names ? draw_with_names : draw)(db.query(text, options));
+  timing.time = watch.elapsed();
+  return timing;
 }
 
 }  // namespace
@@ -51,10 +75,10 @@ void run(const TimeCommand& command) {
     options.from = query.from;
     options.to = query.to;
     const Timing best = at_line(command.file, query.line, [&] {
-      Timing timing = time_once(db, query.text, options);
+      Timing timing = time_once(db, query.text, options, command.names);
       for (std::uint64_t run = 1; run < command.runs; ++run) {
         if (options.cancel.stop_requested()) throw Error(ErrorCode::cancelled, "cancelled");
-        timing.time = std::min(timing.time, time_once(db, query.text, options).time);
+        timing.time = std::min(timing.time, time_once(db, query.text, options, command.names).time);
       }
       return timing;
     });

@@ -220,7 +220,8 @@ Usage usage_of(TimeCommand& command) {
                    {"--runs", "N", "Print the best of this many runs; default: 1",
                     assign(command.runs, parse_runs)},
                    toggle("--lengths", command.options.lengths,
-                          "Also find shortest paths, and print the sum of their lengths")},
+                          "Also find shortest paths, and print the sum of their lengths"),
+                   toggle("--names", command.names, "Also read every name of every row")},
                   evaluation_flags(command.options),
                   {cache(command.open), encoding(command.read.encoding)}}),
           "  waymark time social.db queries.txt --runs 5\n"

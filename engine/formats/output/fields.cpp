@@ -11,11 +11,14 @@ bool needs_quotes(std::string_view field, OutputFormat format) {
   if (field.empty()) return false;
   if (field.front() == '"' || field.front() == '#' || field.front() == ' ' || field.back() == ' ')
     return true;
+  // Without an early exit, the loop looks at many bytes at once.
+  const auto has = [field](auto... wanted) {
+    unsigned char found = 0;
+    for (const char c : field) found |= static_cast<unsigned char>(((c == wanted) | ...));
+    return found != 0;
+  };
   // In much of the world a spreadsheet splits CSV at semicolons.
-  const bool csv = format == OutputFormat::csv;
-  return std::ranges::any_of(field, [csv](char c) {
-    return c == '\t' || is_line_end(c) || (csv && (c == ',' || c == ';' || c == '"'));
-  });
+  return has('\t', '\n', '\r') || (format == OutputFormat::csv && has(',', ';', '"'));
 }
 
 void append_field(std::string& out, std::string_view field, OutputFormat format) {

@@ -1,9 +1,12 @@
 // The formats for programs, a line a row: TSV, CSV and JSON Lines. They hold one step of a path at
 // a time.
 #include <algorithm>
+#include <charconv>
 
 #include "engine/formats/output/fields.h"
+#include "engine/formats/output/line_builder.h"
 #include "engine/formats/output/writers.h"
+#include "storage/support/failure.h"
 
 namespace waymark::formats {
 namespace {
@@ -18,19 +21,20 @@ std::string_view as_word(std::string_view name, std::string& scratch) {
 }
 
 // The field is written before its end is known. In TSV only its start can call for quotes.
-void write_path_field(Output& out, const Row& row, OutputFormat format) {
+void write_path_field(Output& out, const Block& block, std::size_t row, OutputFormat format) {
   std::string& text = out.text();
   std::string label, vertex, piece;
-  const std::string_view source = as_word(row[0], vertex);
+  const std::string_view source = as_word(block.names(0)[block.codes(0)[row]], vertex);
   const bool csv = format == OutputFormat::csv;
   const bool quoted = csv || needs_quotes(source, format);
   const auto put = [&](std::string_view part) {
     quoted ? append_doubling_quotes(text, part) : void(text += part);
   };
+  text += separator_of(format);
   if (quoted) text += '"';
   if (csv && (is_formula(source) || source.starts_with('-'))) text += '\'';
   put(source);
-  for (const Step& step : row.path()) {
+  for (const Step& step : block.path(row)) {
     piece.clear();
     append_step(piece, as_word(step.label, label), step.inverse, as_word(step.to, vertex));
     put(piece);
@@ -39,11 +43,11 @@ void write_path_field(Output& out, const Row& row, OutputFormat format) {
   if (quoted) text += '"';
 }
 
-void write_json_path(Output& out, const Row& row) {
+void write_json_path(Output& out, const Block& block, std::size_t row) {
   std::string& text = out.text();
   text += ",\"path\":[";
   std::string_view comma;
-  for (const Step& step : row.path()) {
+  for (const Step& step : block.path(row)) {
     text.append(comma).append("{\"label\":");
     append_json_string(text, step.label);
     text += step.inverse ? ",\"inverse\":true,\"to\":" : ",\"inverse\":false,\"to\":";
@@ -55,60 +59,101 @@ void write_json_path(Output& out, const Row& row) {
   text += ']';
 }
 
-}  // namespace
+// What stands around the cells of a line.
+struct Layout {
+  std::string_view start;
+  std::string_view before_length;
+  std::string_view end;
+};
 
-std::uint64_t write_delimited(Output& out, Rows& rows, const PrintOptions& options) {
-  std::string& text = out.text();
-  const char separator = separator_of(options.format);
-  const auto append_names = [&](const auto& names, std::size_t count) {
-    for (std::size_t column = 0; column < count; ++column) {
-      if (column > 0) text += separator;
-      append_field(text, names[column], options.format);
-    }
-  };
-  if (options.header) {
-    const std::vector<std::string> titles = column_titles(rows, options);
-    append_names(titles, titles.size());
-    text += '\n';
-  }
-  const std::size_t columns = rows.columns().size();
+char* put(char* out, std::string_view text) {
+  for (const char c : text) *out++ = c;
+  return out;
+}
+
+template <class WritePath>
+std::uint64_t write_lines(Output& out, Rows& rows, const PrintOptions& options, LineBuilder& cells,
+                          const Layout layout, const WritePath& write_path) {
+  constexpr std::size_t kPieceBytes = 16 << 10;  // within the processor's nearest cache
+  constexpr std::size_t kLayoutBytes = 64;       // with the digits of a length
+  const bool with_lengths = options.lengths;
+  const bool with_paths = options.paths;
+  if (with_lengths && !rows.has_lengths())
+    throw Failure(Fault::invalid_argument,
+                  "the rows have no lengths; query with .lengths or .paths");
+
+  std::string piece;
   std::uint64_t count = 0;
-  for (const Row& row : rows) {
-    append_names(row, columns);
-    if (options.lengths) (text += separator) += std::to_string(row.length());
-    if (options.paths) {
-      text += separator;
-      write_path_field(out, row, options.format);
+  while (const Block* block = rows.next_block()) {
+    cells.start(*block);
+    piece.resize(std::max(piece.size(), kPieceBytes + cells.room() + kLayoutBytes));
+    char* const start = piece.data();
+    char* end = start;
+    const auto hand_over = [&] {
+      out.text().append(start, static_cast<std::size_t>(end - start));
+      end = start;
+      out.pace();
+    };
+    const std::span<const std::uint64_t> lengths = block->lengths();
+    for (std::size_t row = 0, size = block->size(); row < size; ++row) {
+      end = cells.write(row, put(end, layout.start));
+      if (with_lengths) {
+        end = put(end, layout.before_length);
+        end = std::to_chars(end, start + piece.size(), lengths[row]).ptr;
+      }
+      if (with_paths) {
+        hand_over();
+        write_path(*block, row);
+      }
+      end = put(end, layout.end);
+      if (end >= start + kPieceBytes) hand_over();
     }
-    text += '\n';
-    out.pace();
-    ++count;
+    hand_over();
+    count += block->size();
   }
   return count;
 }
 
+}  // namespace
+
+std::uint64_t write_delimited(Output& out, Rows& rows, const PrintOptions& options) {
+  const OutputFormat format = options.format;
+  const char separator = separator_of(format);
+  const auto spelling = [=](std::size_t column) {
+    return [=](std::string& text, std::string_view name) {
+      if (column > 0) text += separator;
+      append_field(text, name, format);
+    };
+  };
+  if (options.header) {
+    const std::vector<std::string> titles = column_titles(rows, options);
+    for (std::size_t column = 0; column < titles.size(); ++column)
+      spelling(column)(out.text(), titles[column]);
+    out.text() += '\n';
+  }
+  LineBuilder cells;
+  for (std::size_t column = 0; column < rows.columns().size(); ++column)
+    cells.add_cell(column, spelling(column));
+  return write_lines(
+      out, rows, options, cells, {"", {&separator, 1}, "\n"},
+      [&](const Block& block, std::size_t row) { write_path_field(out, block, row, format); });
+}
+
 std::uint64_t write_json_lines(Output& out, Rows& rows, const PrintOptions& options) {
-  // A variable that a head repeats has one value, and gets one member.
   const std::vector<std::string>& columns = rows.columns();
-  std::vector<std::pair<std::size_t, std::string>> keys;
+  LineBuilder cells;
   for (std::size_t column = 0; column < columns.size(); ++column) {
+    // A variable that a head repeats has one value, and gets one member.
     if (&*std::ranges::find(columns, columns[column]) != &columns[column]) continue;
-    std::string& key = keys.emplace_back(column, keys.empty() ? "" : ",").second;
+    std::string key = column == 0 ? "" : ",";
     append_json_string(key, columns[column]);
-    key += ':';
+    cells.add_cell(column, [key = key + ':'](std::string& text, std::string_view name) {
+      append_json_string(text += key, name);
+    });
   }
-  std::string& text = out.text();
-  std::uint64_t count = 0;
-  for (const Row& row : rows) {
-    text += '{';
-    for (const auto& [column, key] : keys) append_json_string(text += key, row[column]);
-    if (options.lengths) text.append(",\"length\":").append(std::to_string(row.length()));
-    if (options.paths) write_json_path(out, row);
-    text += "}\n";
-    out.pace();
-    ++count;
-  }
-  return count;
+  return write_lines(
+      out, rows, options, cells, {"{", ",\"length\":", "}\n"},
+      [&](const Block& block, std::size_t row) { write_json_path(out, block, row); });
 }
 
 }  // namespace waymark::formats

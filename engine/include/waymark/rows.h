@@ -5,13 +5,16 @@
 #include <cstdint>
 #include <iterator>
 #include <memory>
+#include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace waymark {
 
 namespace detail {
 class Answer;
+class BlockReader;
 class KeptRow;
 class PathSource;
 class PathWalk;
@@ -49,6 +52,7 @@ class Path {
   std::default_sentinel_t end() const { return {}; }
 
  private:
+  friend class Block;
   friend class Row;
   std::shared_ptr<const detail::PathSource> source_;
 };
@@ -80,6 +84,43 @@ class Row {
   std::size_t index_ = 0;  // within the answer's current block of rows
   std::size_t end_ = 0;
   std::shared_ptr<const detail::KeptRow> kept_;  // in a copy, instead of the above
+};
+
+/// Some rows, column by column: the quickest way to read the names of a large answer. A column is
+/// a code for each row, and a list of names that the codes index.
+///
+///     while (const Block* block = rows.next_block())
+///       for (const std::uint32_t code : block->codes(1)) std::cout << block->names(1)[code];
+///
+/// A block and all that it lends last until more rows are drawn.
+class Block {
+ public:
+  Block(const Block&) = delete;
+  Block& operator=(const Block&) = delete;
+
+  /// The number of rows.
+  std::size_t size() const { return size_; }
+  std::span<const std::uint32_t> codes(std::size_t column) const;
+  /// Each name stands in the list once. The list also has the names of the earlier blocks of this
+  /// generation, under the same codes, so a caller need only convert those at its end.
+  std::span<const std::string_view> names(std::size_t column) const;
+  /// Changes when the lists of names start afresh, which keeps their memory bounded.
+  std::uint64_t generation() const { return generation_; }
+
+  /// One for each row. Empty without QueryOptions::lengths or QueryOptions::paths.
+  std::span<const std::uint64_t> lengths() const;
+  /// Needs QueryOptions::paths.
+  Path path(std::size_t row) const;
+  /// The same, listed whole. A path of over 2^24 steps throws ErrorCode::limit.
+  std::vector<Step> steps(std::size_t row) const;
+
+ private:
+  friend class detail::BlockReader;
+  Block() = default;
+
+  const detail::BlockReader* reader_ = nullptr;
+  std::size_t size_ = 0;
+  std::uint64_t generation_ = 0;
 };
 
 /// Rows are computed as they are drawn, once, from the state that the database had when the query
@@ -120,8 +161,19 @@ class Rows {
   Iterator begin();
   std::default_sentinel_t end() const { return {}; }
 
+  /// Draws the next rows, at least one and at most `most`, or returns null at the end. It goes on
+  /// from the row that the last iterator stood at, and a new iterator goes on after the block.
+  const Block* next_block(std::size_t most = 4096);
+  /// Takes the last `rows` off the block just drawn, so that they come again.
+  void put_back(std::size_t rows);
+  /// Has the next block start a new generation.
+  void forget_names();
+
   /// The names of the columns: `source` and `target`, or a rule's head.
   const std::vector<std::string>& columns() const;
+  /// Whether each row also has a length, and a path.
+  bool has_lengths() const;
+  bool has_paths() const;
 
   /// Remarks for a person, such as the known label nearest to an unknown one.
   std::vector<std::string> hints() const;
@@ -140,6 +192,7 @@ class Rows {
   detail::Answer& answer() const;
 
   std::shared_ptr<detail::Answer> answer_;
+  std::shared_ptr<detail::BlockReader> blocks_;  // made for the first block
 };
 
 }  // namespace waymark

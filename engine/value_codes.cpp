@@ -1,0 +1,66 @@
+#include "engine/value_codes.h"
+
+#include "storage/support/working_memory.h"
+
+namespace waymark::detail {
+namespace {
+
+// Hashing a value takes about as long as clearing this many entries of the array.
+constexpr std::uint64_t kEntriesPerValue = 256;
+
+}  // namespace
+
+ValueCodes::~ValueCodes() {
+  if (array_ == nullptr) return;
+  clear();
+  return_working_memory(array_, bound_ * sizeof *array_, Filling::zeros);
+}
+
+void ValueCodes::clear() {
+  if (array_ != nullptr) {
+    for (const VertexId value : values_)
+      if (raw(value) < bound_) array_[raw(value)] = 0;
+  }
+  values_.clear();
+  hashed_.clear();
+}
+
+void ValueCodes::encode(std::span<const VertexId> values, std::uint32_t* codes) {
+  encoded_ += values.size();
+  if (array_ == nullptr && bound_ > 0 && encoded_ * kEntriesPerValue >= bound_) make_array();
+  if (array_ == nullptr) {
+    for (std::size_t i = 0; i < values.size(); ++i)
+      codes[i] = i > 0 && values[i] == values[i - 1] ? codes[i - 1] : hashed_code(values[i]);
+    return;
+  }
+  std::uint32_t* const array = array_;
+  const std::uint32_t bound = bound_;
+  for (const VertexId value : values) {
+    if (raw(value) >= bound) [[unlikely]] {
+      *codes++ = hashed_code(value);
+      continue;
+    }
+    std::uint32_t entry = array[raw(value)];
+    if (entry == 0) [[unlikely]] {
+      values_.push_back(value);
+      entry = array[raw(value)] = static_cast<std::uint32_t>(values_.size());
+    }
+    *codes++ = entry - 1;
+  }
+}
+
+std::uint32_t ValueCodes::hashed_code(VertexId value) {
+  const auto [entry, is_new] =
+      hashed_.try_emplace(raw(value), static_cast<std::uint32_t>(values_.size()));
+  if (is_new) values_.push_back(value);
+  return entry->second;
+}
+
+void ValueCodes::make_array() {
+  array_ =
+      static_cast<std::uint32_t*>(take_working_memory(bound_ * sizeof *array_, Filling::zeros));
+  for (std::uint32_t code = 0; code < values_.size(); ++code)
+    if (raw(values_[code]) < bound_) array_[raw(values_[code])] = code + 1;
+}
+
+}  // namespace waymark::detail
