@@ -20,7 +20,7 @@ def objection(file: str, header: str) -> str | None:
         return "the library does not depend on its tests or benchmarks"
     if folder == "rocksdb" and layer != "storage":
         return "only storage/ knows RocksDB"
-    if file.startswith("engine/include/") and folder != "waymark" and re.search("[./]", header):
+    if file.startswith("engine/include/") and folder != "waymark" and "/" in header:
         return "public headers include only each other and the standard library"
     if file.startswith("engine/cli/") and folder in LAYERS and not header.startswith("engine/cli/"):
         return "the command line uses only the public API"

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <waymark/arrow.h>
 #include <waymark/batch.h>
 #include <waymark/formats.h>
 #include <waymark/options.h>
@@ -107,6 +108,9 @@ class Database {
   /// Adds the edges of all the files, or of none. The path `-` is standard input.
   ImportSummary import_files(const std::vector<std::filesystem::path>& files,
                              const ImportOptions& options = {});
+  /// Adds the edges of an Arrow table, all or none, and returns how many were new. The stream stays
+  /// the caller's to release.
+  std::uint64_t import_table(ArrowArrayStream& table, const TableOptions& options = {});
 
   /// Replaces the index. Queries use the old one until this returns, and go on doing so if it
   /// fails.

@@ -1,6 +1,7 @@
 // Waymark, an embedded graph database for path queries. This header gives the whole API.
 #pragma once
 
+#include <waymark/arrow.h>
 #include <waymark/batch.h>
 #include <waymark/core.h>
 #include <waymark/database.h>

@@ -1,0 +1,189 @@
+#include <gtest/gtest.h>
+#include <waymark/arrow.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <set>
+#include <sstream>
+
+#include "engine/arrow/structs.h"
+#include "tests/support/fault.h"
+#include "tests/support/loaded.h"
+#include "tests/support/random.h"
+
+namespace waymark::test {
+namespace {
+
+Table sorted(Table table) {
+  std::ranges::sort(table);
+  return table;
+}
+
+void append(Table& table, const Block& block, std::size_t columns, std::size_t rows) {
+  for (std::size_t row = 0; row < rows; ++row) {
+    auto& cells = table.emplace_back();
+    for (std::size_t column = 0; column < columns; ++column)
+      cells.emplace_back(block.names(column)[block.codes(column)[row]]);
+  }
+}
+
+// Reads an answer of name columns back from Arrow's buffers.
+Table table_of(ArrowArrayStream& stream, std::size_t* batches = nullptr) {
+  Table table;
+  while (true) {
+    arrow::Array batch;
+    EXPECT_EQ(stream.get_next(&stream, batch.get()), 0);
+    if (!batch) break;
+    if (batches != nullptr) ++*batches;
+    for (std::int64_t row = 0; row < batch->length; ++row) {
+      auto& cells = table.emplace_back();
+      for (const ArrowArray* column : std::span(batch->children, batch->n_children)) {
+        const auto code = static_cast<const std::int32_t*>(column->buffers[1])[row];
+        const auto* offsets = static_cast<const std::int32_t*>(column->dictionary->buffers[1]);
+        const auto* text = static_cast<const char*>(column->dictionary->buffers[2]);
+        cells.emplace_back(text + offsets[code], text + offsets[code + 1]);
+      }
+    }
+  }
+  stream.release(&stream);
+  return sorted(table);
+}
+
+// Its names take 8 MB. Half lie in pages, and half are long enough to have keys of their own.
+Graph star_of_long_names() {
+  Graph graph;
+  for (int i = 0; i < 8000; ++i)
+    graph.add("hub", "a", std::to_string(i) + std::string(i % 2 == 0 ? 400 : 1600, 'x'));
+  return graph;
+}
+
+TEST(Blocks, AnyMixOfWaysToDrawGivesTheNaiveAnswer) {
+  Loaded loaded;
+  for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    Random random(seed);
+    const Graph graph = random.graph();
+    loaded.replace(graph);
+    const Query query = random.rules(graph);
+    SCOPED_TRACE(query.text());
+    Rows rows = loaded.database().query(query.text());
+    const std::size_t columns = rows.columns().size();
+    Table drawn;
+    while (const Block* block = rows.next_block(1 + random.below(9))) {
+      const std::size_t back = random.one_in(3) ? random.below(block->size() + 1) : 0;
+      append(drawn, *block, columns, block->size() - back);
+      for (std::size_t column = 0; column < columns; ++column) {
+        const auto names = block->names(column);
+        ASSERT_EQ(std::set(names.begin(), names.end()).size(), names.size());
+      }
+      rows.put_back(back);
+      if (random.one_in(5)) rows.forget_names();
+      if (auto row = rows.begin(); row != rows.end() && random.one_in(3)) {
+        auto& cells = drawn.emplace_back();
+        for (std::size_t column = 0; column < columns; ++column) cells.push_back((*row)[column]);
+        ++row;
+      }
+    }
+    const Table expected = naive_rows(graph, query);
+    ASSERT_EQ(sorted(drawn), expected);
+    ArrowArrayStream stream = arrow_stream(loaded.database().query(query.text()));
+    ASSERT_EQ(table_of(stream), expected);
+  }
+}
+
+TEST(Blocks, CodesHoldAcrossBlocksAsTheAnswerGrows) {
+  Graph graph;
+  for (int i = 0; i < 40'000; ++i)
+    graph.add("s" + std::to_string(i), "a", "t" + std::to_string(i % 7));
+  Loaded loaded(graph);
+  Rows rows = loaded.database().query("a");
+  Table drawn;
+  while (const Block* block = rows.next_block(50)) {
+    append(drawn, *block, 2, block->size());
+    ASSERT_LE(block->names(1).size(), 7U);
+    ASSERT_EQ(block->generation(), 0U);
+  }
+  EXPECT_EQ(sorted(drawn), loaded.rows("a"));
+}
+
+TEST(Blocks, NamesStreamThroughASmallMemoryLimit) {
+  Loaded loaded(star_of_long_names());
+  const QueryOptions options{.memory_limit = 4 << 20};
+  const Table expected = loaded.rows("a");
+
+  Rows rows = loaded.database().query("a", options);
+  Table drawn;
+  while (const Block* block = rows.next_block()) {
+    append(drawn, *block, 2, block->size());
+    std::size_t held = 0;
+    for (const std::string_view name : block->names(1)) held += name.size();
+    ASSERT_LT(held, 2U << 20);
+  }
+  EXPECT_EQ(sorted(drawn), expected);
+
+  std::size_t batches = 0;
+  ArrowArrayStream stream = arrow_stream(loaded.database().query("a", options));
+  EXPECT_EQ(table_of(stream, &batches), expected);
+  EXPECT_GT(batches, 4U);
+
+  std::stringstream printed;
+  rows = loaded.database().query("a", options);
+  write_rows(printed, rows, {.header = false});
+  Table lines;
+  for (std::string source, target; printed >> source >> target;) lines.push_back({source, target});
+  EXPECT_EQ(sorted(lines), expected);
+}
+
+TEST(Blocks, HaveLengthsAndPaths) {
+  Graph graph;
+  graph.add("x", "a", "y");
+  graph.add("z", "b", "y");
+  Loaded loaded(graph);
+  Rows rows = loaded.database().query("a/^b?", {.paths = true, .sort = true});
+  EXPECT_EQ(rows.next_block(1)->lengths()[0], 1U);
+  const Block* block = rows.next_block();
+  ASSERT_EQ(block->size(), 1U);
+  EXPECT_EQ(block->lengths()[0], 2U);
+  std::string walked;
+  for (const Step& step : block->path(0))
+    walked += (step.inverse ? "^" : "") + step.label + step.to;
+  EXPECT_EQ(walked, "ay^bz");
+
+  EXPECT_EQ(error_of([&] { block->path(1); }), ErrorCode::invalid_argument);
+  EXPECT_EQ(error_of([&] { block->codes(2); }), ErrorCode::invalid_argument);
+  EXPECT_EQ(error_of([&] { rows.put_back(2); }), ErrorCode::invalid_argument);
+  EXPECT_EQ(error_of([&] { rows.next_block(0); }), ErrorCode::invalid_argument);
+  EXPECT_EQ(rows.next_block(), nullptr);
+}
+
+TEST(Arrow, AStreamThatFailsSaysWhyAndStaysFailed) {
+  Loaded loaded(star_of_long_names());
+  std::stop_source stop;
+  ArrowArrayStream stream =
+      arrow_stream(loaded.database().query("a", {.cancel = stop.get_token()}));
+  stop.request_stop();
+  ArrowArray batch{};
+  EXPECT_EQ(stream.get_next(&stream, &batch), ECANCELED);
+  EXPECT_NE(std::string(stream.get_last_error(&stream)).find("cancel"), std::string::npos);
+  EXPECT_EQ(stream.get_next(&stream, &batch), ECANCELED);
+  stream.release(&stream);
+}
+
+TEST(Arrow, AnAnswerReadsBackAsATableOfEdges) {
+  Random random(5);
+  Loaded loaded(random.graph({.vertices = 40, .edges = 200}));
+  arrow::Owned stream(arrow_stream(loaded.database().query("a/b")));
+  Table edges;
+  read_table(*stream.get(),
+             [&](auto source, auto label, auto target) {
+               EXPECT_EQ(label, "ab");
+               edges.push_back({std::string(source), std::string(target)});
+             },
+             {.label = "ab"});
+  EXPECT_EQ(sorted(edges), loaded.rows("a/b"));
+
+  arrow::Owned unlabelled(arrow_stream(loaded.database().query("a")));
+  EXPECT_EQ(error_of([&] { read_table(*unlabelled.get(), {}); }), ErrorCode::invalid_argument);
+}
+
+}  // namespace
+}  // namespace waymark::test
