@@ -77,8 +77,9 @@ BENCHMARK_CAPTURE(pattern, simulation, kCycle, Match::simulation);
 BENCHMARK_CAPTURE(pattern, dual_simulation, kCycle, Match::dual_simulation);
 
 void parse(benchmark::State& state, const char* text) {
+  Budget budget;
   for ([[maybe_unused]] auto iteration : state)
-    benchmark::DoNotOptimize(query::syntax::parse(text));
+    benchmark::DoNotOptimize(query::syntax::parse(text, budget));
 }
 BENCHMARK_CAPTURE(parse, ten_tokens, "knows/^likes & ^knows/likes+");
 BENCHMARK_CAPTURE(parse, rule, kTriangle);

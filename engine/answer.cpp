@@ -21,6 +21,19 @@ Budget::Limits limits_of(const QueryOptions& options) {
   return {options.timeout, options.memory_limit, options.cancel};
 }
 
+query::Request request_of(std::string_view text, const QueryOptions& options) {
+  using query::Evidence;
+  return {.text = text,
+          .from = options.from,
+          .to = options.to,
+          .evidence = options.paths     ? Evidence::paths
+                      : options.lengths ? Evidence::lengths
+                                        : Evidence::none,
+          .matching = static_cast<query::Matching>(options.match),
+          .parameters = options.params,
+          .prefixes = options.prefixes};
+}
+
 }  // namespace
 
 Answer::Answer(std::shared_ptr<const storage::View> view, std::string_view text,
@@ -28,14 +41,11 @@ Answer::Answer(std::shared_ptr<const storage::View> view, std::string_view text,
     : view_(std::move(view)),
       context_(*view_, limits_of(options), static_cast<query::IndexUse>(options.index),
                options.threads),
+      prepared_(query::prepare(request_of(text, options),
+                               options.sort ? std::nullopt : options.limit, context_)),
       with_lengths_(options.lengths || options.paths),
       with_paths_(options.paths),
       allowed_(options.limit.value_or(unlimited)) {
-  if (!options.sort) context_.limit = options.limit;
-  prepared_ =
-      query::prepare({text, options.from, options.to, options.lengths || options.paths,
-                      options.paths, static_cast<query::Matching>(options.match), options.params},
-                     context_);
   if (options.sort) sort_rows(prepared_, options.limit, with_paths_, context_);
   row_.answer_ = this;
 }
@@ -100,12 +110,6 @@ std::shared_ptr<const PathSource> Answer::path(std::size_t row) {
     return std::make_shared<const PathSource>(
         PathSource{shared_from_this(), prepared_.cursor->witness(row)});
   });
-}
-
-std::string Answer::explain() {
-  std::string text = query::render(prepared_.cursor->explain());
-  for (const auto& appendix : context_.appendices) text += query::render(appendix());
-  return text;
 }
 
 }  // namespace waymark::detail

@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-#include "query/context.h"
+#include "query/operators/context.h"
 #include "query/prepare.h"
 
 namespace waymark::detail {
@@ -32,7 +32,9 @@ class Answer : public std::enable_shared_from_this<Answer> {
   const query::RowBlock& block() const { return block_; }
   // The name of a value in a column if the value is no vertex, and else null.
   const std::string* local_name(std::size_t column, VertexId value) const {
-    return column == 0 && !prepared_.variables.empty() ? &prepared_.variables[raw(value)] : nullptr;
+    return column == 0 && !prepared_.program.variables.empty()
+               ? &prepared_.program.variables[raw(value)]
+               : nullptr;
   }
   bool has_lengths() const { return with_lengths_; }
   bool has_paths() const { return with_paths_; }
@@ -44,9 +46,10 @@ class Answer : public std::enable_shared_from_this<Answer> {
   }
   std::shared_ptr<const PathSource> path(std::size_t row);
 
-  const std::vector<std::string>& columns() const { return prepared_.columns; }
+  const std::vector<std::string>& columns() const { return prepared_.program.columns; }
   const query::Context& context() const { return context_; }
-  std::string explain();
+  const query::Notes& notes() const { return prepared_.program.notes; }
+  std::string explain() const { return prepared_.explain(context_.graph); }
 
  private:
   struct Name {

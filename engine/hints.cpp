@@ -97,11 +97,10 @@ void add_hints(const std::string& kind, const std::vector<std::string>& unknown,
 
 }  // namespace
 
-std::vector<std::string> hints(const query::Context& context) {
-  const storage::Graph& graph = context.graph;
+std::vector<std::string> hints(const query::Notes& notes, const storage::Graph& graph) {
   std::vector<std::string> hints;
   add_hints(
-      "label", context.unknown_labels,
+      "label", notes.unknown_labels,
       [&](Nearest& nearest) {
         graph.for_each_label([&](LabelId label, std::string_view name) {
           return graph.stats({label}).edges == 0 || nearest.consider(name);
@@ -109,13 +108,13 @@ std::vector<std::string> hints(const query::Context& context) {
       },
       hints);
   add_hints(
-      "vertex", context.unknown_vertices,
+      "vertex", notes.unknown_vertices,
       [&](Nearest& nearest) {
         graph.for_each_vertex(
             [&](VertexId, std::string_view name) { return nearest.consider(name); });
       },
       hints);
-  hints.insert(hints.end(), context.remarks.begin(), context.remarks.end());
+  hints.insert(hints.end(), notes.remarks.begin(), notes.remarks.end());
   return hints;
 }
 

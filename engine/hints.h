@@ -3,11 +3,12 @@
 #include <string>
 #include <vector>
 
-#include "query/context.h"
+#include "query/logic/program.h"
+#include "storage/graph/graph.h"
 
 namespace waymark::detail {
 
 // The query's remarks, and for each name that the graph lacks, the nearest one that it has.
-std::vector<std::string> hints(const query::Context& context);
+std::vector<std::string> hints(const query::Notes& notes, const storage::Graph& graph);
 
 }  // namespace waymark::detail

@@ -196,7 +196,7 @@ bool Rows::has_lengths() const { return answer().has_lengths(); }
 bool Rows::has_paths() const { return answer().has_paths(); }
 
 std::vector<std::string> Rows::hints() const {
-  return detail::guarded([&] { return detail::hints(answer().context()); });
+  return detail::guarded([&] { return detail::hints(answer().notes(), answer().context().graph); });
 }
 
 std::uint64_t Rows::count() { return answer().count_rest(); }

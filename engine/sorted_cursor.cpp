@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "query/vertex_set.h"
+#include "query/support/vertex_set.h"
 
 namespace waymark::detail {
 namespace {
@@ -29,12 +29,12 @@ class SortedCursor final : public query::Cursor {
   SortedCursor(query::Prepared& prepared, std::optional<std::uint64_t> limit, bool with_paths,
                query::Context& context)
       : input_(std::move(prepared.cursor)),
-        variables_(prepared.variables),
+        variables_(prepared.program.variables),
         limit_(limit),
         with_paths_(with_paths),
         context_(context),
         pacer_(context.budget),
-        columns_(prepared.columns.size(), Buffer<VertexId>(context.budget)),
+        columns_(prepared.program.columns.size(), Buffer<VertexId>(context.budget)),
         lengths_(context.budget),
         witnesses_(context.budget),
         starts_(columns_.size()) {}

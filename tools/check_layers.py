@@ -7,6 +7,16 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["engine", "query", "index", "storage"]
+# The folders of query/ that each may include, beside itself and support/.
+QUERY_FOLDERS = {
+    "support": [],
+    "syntax": [],
+    "logic": ["syntax"],
+    "resolve": ["syntax", "logic"],
+    "rewrite": ["logic"],
+    "operators": ["logic"],
+    "plan": ["logic", "rewrite", "operators"],
+}
 INCLUDE = re.compile(r'\s*#\s*include\s*[<"]([^>"]+)[>"]')
 
 
@@ -24,6 +34,10 @@ def objection(file: str, header: str) -> str | None:
         return "public headers include only each other and the standard library"
     if file.startswith("engine/cli/") and folder in LAYERS and not header.startswith("engine/cli/"):
         return "the command line uses only the public API"
+    if layer == folder == "query" and file.count("/") > 1:
+        own, other = file.split("/")[1], header.split("/")[1]
+        if other not in (own, "support", *QUERY_FOLDERS.get(own, [])):
+            return f"query/{own}/ does not depend on query/{other}"
     owner = "engine" if folder == "waymark" else folder
     if owner in LAYERS and LAYERS.index(owner) < LAYERS.index(layer):
         return f"{layer}/ lies below {owner}/"

@@ -1,5 +1,6 @@
 // `waymark shell`: gathers lines into queries, and runs them and its own dot commands.
 #include <unistd.h>
+#include <waymark/query_text.h>
 
 #include <algorithm>
 #include <array>
@@ -10,7 +11,6 @@
 #include "engine/cli/flags.h"
 #include "engine/cli/interruption.h"
 #include "engine/cli/line_editor.h"
-#include "engine/cli/query_text.h"
 #include "engine/cli/reports.h"
 #include "engine/cli/values.h"
 
@@ -104,8 +104,8 @@ class Shell {
     const auto [word, rest] = split_first(text);
     if (word == ".set") return false;
     if (!script_.empty() && split_first(script_.back()).first.starts_with('|')) return true;
-    const Shape shape = shape_of(word.starts_with('.') ? rest : text);
-    return shape == Shape::open || (shape == Shape::definition && takes_next_line());
+    const TextShape shape = shape_of(word.starts_with('.') ? rest : text);
+    return shape == TextShape::open || (shape == TextShape::definition && takes_next_line());
   }
 
   // A query or a command, or nothing at the end of the input.
@@ -119,7 +119,7 @@ class Shell {
       text.append(line, 0, line.size() - (continued ? 1 : 0));
       if (line.empty() || (!continued && !goes_on(text))) break;
     }
-    if (editor_ && shape_of(text) != Shape::blank) editor_->remember(text);
+    if (editor_ && shape_of(text) != TextShape::blank) editor_->remember(text);
     return text;
   }
 
@@ -132,9 +132,9 @@ class Shell {
     if (word == ".quit" || word == ".exit") return false;
     if (word.starts_with('.') && !is_label) {
       run_dot_command(word, rest);
-    } else if (const Shape shape = shape_of(entry); shape == Shape::prefix) {
-      declare(rest.substr(0, rest.find(':')), entry.substr(0, entry.find('>') + 1));
-    } else if (shape != Shape::blank) {
+    } else if (const TextShape shape = shape_of(entry); shape == TextShape::prefix) {
+      declare(entry);
+    } else if (shape != TextShape::blank) {
       ask(entry, settings_);
     }
     return true;
@@ -149,7 +149,7 @@ class Shell {
     if (std::ranges::find(kCommands, word) == kCommands.end())
       refuse("there is no command " + word +
              suggestion(word, {kCommands.begin(), kCommands.end()}));
-    if (shape_of(rest) == Shape::blank) refuse("write a query after " + word);
+    if (shape_of(rest) == TextShape::blank) refuse("write a query after " + word);
     QuerySettings settings = settings_;
     settings.explain = word == ".explain";
     if (!settings.explain) {
@@ -166,10 +166,12 @@ class Shell {
   }
 
   void list_prefixes() const {
-    for (const auto& [prefix, iri] : snapshot_.prefixes())
-      if (!declarations_.contains(prefix))
-        print(std::string("PREFIX ").append(prefix).append(": <").append(iri).append(">\n"));
-    for (const auto& declared : declarations_) print(declared.second + "\n");
+    const auto show = [](const auto& prefix) {
+      print("PREFIX " + prefix.first + ": <" + prefix.second + ">\n");
+    };
+    for (const auto& stored : snapshot_.prefixes())
+      if (!prefixes_.contains(stored.first)) show(stored);
+    std::ranges::for_each(prefixes_, show);
   }
 
   void set(const std::string& flags) {
@@ -178,18 +180,15 @@ class Shell {
     settings_ = std::move(settings);
   }
 
-  // A faulty declaration is refused now, or it would spoil every later query.
-  void declare(const std::string& prefix, const std::string& declaration) {
-    snapshot_.explain(declaration + "\nid");
-    declarations_[prefix] = declaration;
+  void declare(const std::string& declaration) {
+    for (auto& [prefix, iri] : declared_prefixes(declaration)) prefixes_[prefix] = std::move(iri);
   }
 
-  void ask(const std::string& query, const QuerySettings& settings) const {
-    std::string text;
-    for (const auto& declared : declarations_) text += declared.second + "\n";
+  void ask(const std::string& query, QuerySettings settings) const {
+    settings.options.prefixes = prefixes_;
     const Interruption interruption;
     const Stopwatch watch;
-    answer(snapshot_, text + query, settings, interruption.token());
+    answer(snapshot_, query, settings, interruption.token());
     if (editor_) tell("Time: " + duration_text(watch.elapsed()));
   }
 
@@ -197,8 +196,8 @@ class Shell {
   Snapshot snapshot_;
   std::vector<std::string> labels_;
   std::optional<LineEditor> editor_;
-  std::vector<std::string> script_;  // lines that wait to be read, last first
-  std::map<std::string, std::string> declarations_;
+  std::vector<std::string> script_;              // lines that wait to be read, last first
+  std::map<std::string, std::string> prefixes_;  // declared here
   QuerySettings settings_;
 };
 

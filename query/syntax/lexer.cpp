@@ -11,11 +11,6 @@ namespace {
 
 bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 
-bool continues_line(Symbol last) {
-  return last == Symbol::comma || last == Symbol::produces || last == Symbol::holds_if ||
-         last == Symbol::slash || last == Symbol::ampersand || last == Symbol::bar;
-}
-
 std::string_view advice_on(char c) {
   switch (c) {
     case '\'': return "names are quoted with double quotes: write \"name\"";
@@ -31,6 +26,11 @@ std::string_view advice_on(char c) {
 }
 
 }  // namespace
+
+bool continues_line(Symbol last) {
+  return last == Symbol::comma || last == Symbol::produces || last == Symbol::holds_if ||
+         last == Symbol::slash || last == Symbol::ampersand || last == Symbol::bar;
+}
 
 std::string Token::text() const {
   if (spelling != Spelling::quoted) return std::string(written);

@@ -44,6 +44,13 @@ struct Token {
   std::string text() const;
 };
 
+// Whether a line that ends in this symbol goes on in the next.
+bool continues_line(Symbol last);
+
+inline bool is_prefix_keyword(std::string_view word) {
+  return word == "PREFIX" || word == "prefix" || word == "Prefix";
+}
+
 // Cheap to copy, which is how the parser looks ahead. Throws Fault::invalid_query.
 class Lexer {
  public:
@@ -52,6 +59,7 @@ class Lexer {
 
   const Token& token() const { return token_; }
   bool at(Symbol symbol) const { return token_.symbol == symbol; }
+  bool is_in_brackets() const { return open_brackets_ > 0; }
   void advance();
 
  private:

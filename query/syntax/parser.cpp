@@ -5,6 +5,7 @@
 #include <map>
 #include <string>
 
+#include "query/support/stack.h"
 #include "query/syntax/characters.h"
 #include "query/syntax/lexer.h"
 #include "query/syntax/refusal.h"
@@ -15,6 +16,10 @@ namespace {
 using Kind = Expr::Kind;
 // How many operators lie within one another in an expression.
 using Height = std::uint32_t;
+
+// A token makes at most one node, in a vector that may have as much room again.
+constexpr std::size_t kBytesForToken = 2 * sizeof(Expr);
+constexpr std::uint32_t kTokensAtOnce = 32;
 
 // Makes `expr` the first part of a new node, in place. Out of line, as the refusals are, to keep
 // the frames of the recursive functions small.
@@ -36,7 +41,8 @@ bool is_bare_name(const Token& token) {
 
 class Parser {
  public:
-  explicit Parser(std::string_view text) : text_(text), lexer_(text) {}
+  Parser(std::string_view text, Budget& budget)
+      : text_(text), budget_(budget), lexer_(text), program_{Charge(budget, text.size())} {}
 
   Program program() && {
     while (!lexer_.at(Symbol::end))
@@ -58,8 +64,7 @@ class Parser {
     if (ahead.at(Symbol::open)) return is_head(ahead) ? Statement::rule : Statement::expression;
     const std::string_view word = lexer_.token().written;
     if (!is_bare_name(ahead.token())) return Statement::expression;
-    const bool declares = (word == "PREFIX" || word == "prefix" || word == "Prefix") &&
-                          ahead.token().written.ends_with(':');
+    const bool declares = is_prefix_keyword(word) && ahead.token().written.ends_with(':');
     ahead.advance();
     return declares || (word == "PREFIX" && ahead.token().spelling == Spelling::iri)
                ? Statement::prefix
@@ -295,10 +300,15 @@ class Parser {
     if (height >= kMaxNesting)
       fail_limit(position, "the query is nested too deeply: it", kMaxNesting,
                  "levels; write it with fewer brackets and operators within one another");
+    require_stack(height);
     return height + 1;
   }
 
   void advance() {
+    if (tokens_ % kTokensAtOnce == 0) {
+      budget_.check();
+      program_.charge.add(kTokensAtOnce * kBytesForToken);
+    }
     if (++tokens_ > kMaxTokens)
       fail_limit(lexer_.token().position, "the query", kMaxTokens,
                  "names and operators; split it into several");
@@ -324,6 +334,7 @@ class Parser {
   }
 
   std::string_view text_;
+  Budget& budget_;
   Lexer lexer_;
   Program program_;
   std::map<std::string_view, std::string_view> prefixes_;
@@ -333,12 +344,12 @@ class Parser {
 
 }  // namespace
 
-Program parse(std::string_view text) {
+Program parse(std::string_view text, Budget& budget) {
   if (text.size() > kMaxTextBytes)
     refuse(text, 0,
            "the query passes the limit of " + std::to_string(kMaxTextBytes >> 20) +
                " MiB of text; split it into several");
-  return Parser(text).program();
+  return Parser(text, budget).program();
 }
 
 }  // namespace waymark::query::syntax

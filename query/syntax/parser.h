@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "query/syntax/tree.h"
+#include "storage/support/budget.h"
 
 namespace waymark::query::syntax {
 
@@ -19,6 +20,7 @@ inline constexpr std::uint32_t kMaxNesting = 1'000;
 inline constexpr std::uint32_t kMaxRepetition = 100'000;
 
 // The program has an expression, a production or a rule. Throws Fault::invalid_query.
-Program parse(std::string_view text);
+// The tree is charged to the budget, which must outlive it.
+Program parse(std::string_view text, Budget& budget);
 
 }  // namespace waymark::query::syntax

@@ -7,6 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "storage/support/budget.h"
+
 namespace waymark::query::syntax {
 
 // A byte offset into the text, from which an error works out its line and column.
@@ -70,10 +72,11 @@ struct Rule {
 };
 
 struct Program {
-  std::vector<std::pair<std::string, std::string>> prefixes;
-  std::vector<Production> productions;
-  std::vector<Rule> rules;
-  std::optional<Expr> expression;  // a statement that is a path expression alone
+  Charge charge;  // for all below
+  std::vector<std::pair<std::string, std::string>> prefixes{};
+  std::vector<Production> productions{};
+  std::vector<Rule> rules{};
+  std::optional<Expr> expression{};  // a statement that is a path expression alone
 };
 
 }  // namespace waymark::query::syntax

@@ -1,10 +1,10 @@
 #include "storage/graph/adjacency.h"
 
-#include <atomic>
 #include <boost/unordered/unordered_flat_map.hpp>
 
 #include "storage/graph/layout.h"
 #include "storage/graph/relation.h"
+#include "storage/support/break_even.h"
 
 namespace waymark::storage {
 namespace {
@@ -16,11 +16,12 @@ constexpr std::uint64_t kDiskReadCost = 1000;
 // Threads add to the shared count in steps of this, so as not to contend for it.
 constexpr std::uint64_t kReportStep = 256;
 
-// The work that all queries have spent on the pages of an arc.
+// The work that has been spent on the pages of an arc, against what its table would cost.
 struct PagingWork final : Page {
+  explicit PagingWork(double price) : work(price) {}
   std::size_t bytes() const override { return sizeof *this; }
 
-  mutable std::atomic<std::uint64_t> cost{0};
+  mutable BreakEven work;
 };
 
 std::uint64_t table_bytes(const Graph& graph, const ArcStats& stats) {
@@ -33,32 +34,40 @@ std::uint64_t table_bytes(const Graph& graph, const ArcStats& stats) {
 class Adjacency::Paged {
  public:
   Paged(const Graph& graph, Arc arc, Budget& budget)
-      : graph_(graph), arc_(arc), budget_(budget), edges_(graph.view(), edges_of(arc)) {
+      : graph_(graph),
+        arc_(arc),
+        budget_(budget),
+        edges_(graph.view(), edges_of(arc)),
+        held_charge_(budget) {
     const ArcStats stats = graph.stats(arc);
-    table_cost_ = stats.edges + stats.sources + graph.vertex_bound() / 256;
-    table_bytes_ = table_bytes(graph, stats);
+    const std::uint64_t price = stats.edges + stats.sources + graph.vertex_bound() / 256;
+    const auto fresh = [&] {
+      return std::make_shared<const PagingWork>(static_cast<double>(price) - kDiskReadCost);
+    };
     // Past this size a table would soon be evicted, so only this query's own work can pay for it.
-    if (table_bytes_ <= graph.view().cache_bytes() / 4) {
-      shared_work_ = graph.view().page<PagingWork>(
-          Family::edges, paging_key(arc), [] { return std::make_shared<const PagingWork>(); });
-      work_ = shared_work_->cost.load(std::memory_order_relaxed);
-    }
+    const bool is_kept = table_bytes(graph, stats) <= graph.view().cache_bytes() / 4;
+    paging_ =
+        is_kept ? graph.view().page<PagingWork>(Family::edges, paging_key(arc), fresh) : fresh();
   }
 
-  ~Paged() {
-    report();
-    budget_.release(charged_);
-  }
+  ~Paged() { paging_->work.spend(unreported_); }
 
-  bool table_pays() const {
-    if (shared_work_) return work_ + kDiskReadCost >= table_cost_;
-    return work_ >= table_cost_ && table_bytes_ <= budget_.memory_left() / 2;
+  bool has_earned_table(std::size_t rows_ahead) const {
+    return paging_->work.is_due(static_cast<double>(unreported_ + rows_ahead * kRowCost));
   }
 
   // If the table is evicted, the pages have to earn it again.
   void forget_work() {
     unreported_ = 0;
-    if (shared_work_) shared_work_->cost.store(0, std::memory_order_relaxed);
+    paging_->work.start_over();
+  }
+
+  void shed_pages() {
+    if (held_charge_.bytes() + long_row_bytes_ < budget_.memory_left() / 16) return;
+    held_.clear();
+    long_rows_.clear();
+    held_charge_.clear();
+    long_row_bytes_ = 0;
   }
 
   RelationReader::PageRange pages_of(VertexId source) const {
@@ -76,6 +85,7 @@ class Adjacency::Paged {
       joined.insert(joined.end(), piece.begin(), piece.end());
     }
     spend(joined.size() / 8);
+    long_row_bytes_ += joined.capacity() * sizeof(VertexId);
     return long_rows_.emplace(source, std::move(joined)).first->second;
   }
 
@@ -83,11 +93,7 @@ class Adjacency::Paged {
   const PairPage& hold(std::size_t index) {
     if (const auto found = held_.find(index); found != held_.end()) return *found->second;
     auto page = fetch(index);
-    held_bytes_ += page->bytes();
-    if (held_bytes_ > graph_.view().cache_bytes()) {
-      budget_.charge(page->bytes());
-      charged_ += page->bytes();
-    }
+    held_charge_.add(page->bytes());
     return *held_.emplace(index, std::move(page)).first->second;
   }
 
@@ -101,15 +107,8 @@ class Adjacency::Paged {
   }
 
   void spend(std::uint64_t cost) {
-    work_ += cost;
     unreported_ += cost;
-    if (unreported_ >= kReportStep) report();
-  }
-
-  void report() {
-    if (shared_work_ && unreported_ > 0)
-      work_ = shared_work_->cost.fetch_add(unreported_, std::memory_order_relaxed) + unreported_;
-    unreported_ = 0;
+    if (unreported_ >= kReportStep) paging_->work.spend(std::exchange(unreported_, 0));
   }
 
   const Graph& graph_;
@@ -118,26 +117,35 @@ class Adjacency::Paged {
   RelationReader edges_;
   boost::unordered_flat_map<std::size_t, std::shared_ptr<const PairPage>> held_;
   boost::unordered_flat_map<VertexId, Buffer<VertexId>> long_rows_;
-  std::size_t held_bytes_ = 0;
-  std::size_t charged_ = 0;
-  std::shared_ptr<const PagingWork> shared_work_;
-  std::uint64_t work_ = 0;
+  Charge held_charge_;
+  std::size_t long_row_bytes_ = 0;
+  std::shared_ptr<const PagingWork> paging_;
   std::uint64_t unreported_ = 0;
-  std::uint64_t table_cost_ = 0;
-  std::uint64_t table_bytes_ = 0;
 };
 
 Adjacency::Adjacency(const Graph& graph, Arc arc, Budget& budget)
-    : graph_(&graph), arc_(arc), budget_(&budget), table_(graph.cached_table(arc)) {}
+    : graph_(&graph), arc_(arc), budget_(&budget), table_charge_(budget) {
+  auto cached = graph.cached_table(arc);
+  if (!cached || !has_room_for_table()) return;
+  table_charge_.add(cached->bytes());
+  table_ = std::move(cached);
+}
 
 Adjacency::~Adjacency() = default;
 
+bool Adjacency::has_room_for_table() const {
+  return table_ || table_bytes(*graph_, graph_->stats(arc_)) <= budget_->memory_left() / 3;
+}
+
 const std::shared_ptr<const PairTable>& Adjacency::table() {
   if (table_) return table_;
-  if (table_bytes(*graph_, graph_->stats(arc_)) <= graph_->view().cache_bytes() / 2)
+  const std::uint64_t bytes = table_bytes(*graph_, graph_->stats(arc_));
+  if (bytes <= graph_->view().cache_bytes() / 2) {
+    table_charge_.add(bytes);
     table_ = graph_->table(arc_);
-  else
+  } else {
     table_ = std::make_shared<const PairTable>(graph_->read_table(arc_, *budget_));
+  }
   if (paged_) paged_->forget_work();
   return table_;
 }
@@ -147,14 +155,25 @@ Adjacency::Paged& Adjacency::paged() {
   return *paged_;
 }
 
+bool Adjacency::table_pays(std::size_t rows_ahead) {
+  return table_ || (paged().has_earned_table(rows_ahead) && has_room_for_table());
+}
+
+void Adjacency::expect(std::size_t rows) {
+  if (table_pays(rows)) table();
+}
+
+void Adjacency::shed_pages() {
+  if (paged_) paged_->shed_pages();
+}
+
 Vertices Adjacency::paged_row(VertexId source) {
-  return paged().table_pays() ? table()->row(source)
-                              : paged_->row(source, paged_->pages_of(source));
+  return table_pays() ? table()->row(source) : paged_->row(source, paged_->pages_of(source));
 }
 
 std::optional<Vertices> Adjacency::short_row(VertexId source) {
   constexpr std::size_t kMostPages = 4;
-  if (table_ || paged().table_pays()) return table()->row(source);
+  if (table_pays()) return table()->row(source);
   const RelationReader::PageRange pages = paged_->pages_of(source);
   if (pages.end - pages.begin > kMostPages) return std::nullopt;
   return paged_->row(source, pages);

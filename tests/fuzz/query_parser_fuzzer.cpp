@@ -28,7 +28,8 @@ void check(const syntax::Expr& expr, std::size_t text_size, std::size_t depth = 
   }
   require(expr.min <= expr.max.value_or(syntax::kMaxRepetition), "a repetition's bounds ascend");
   if (expr.kind == Kind::name && !expr.text.empty()) {
-    const syntax::Program again = syntax::parse(syntax::spell_label(expr.text));
+    Budget budget;
+    const syntax::Program again = syntax::parse(syntax::spell_label(expr.text), budget);
     require(again.expression && again.expression->kind == Kind::name &&
                 again.expression->text == expr.text,
             "a label parses back from its spelling");
@@ -37,12 +38,14 @@ void check(const syntax::Expr& expr, std::size_t text_size, std::size_t depth = 
 }
 
 void run(std::string_view text) {
-  syntax::Program program;
+  Budget budget;
+  std::optional<syntax::Program> parsed;
   try {
-    program = syntax::parse(text);
+    parsed.emplace(syntax::parse(text, budget));
   } catch (const Failure& failure) {
     return require(failure.fault() == Fault::invalid_query, "a refusal blames the query");
   }
+  const syntax::Program& program = *parsed;
   require(program.expression || !program.productions.empty() || !program.rules.empty(),
           "a program has a statement");
   if (program.expression) check(*program.expression, text.size());

@@ -8,4 +8,5 @@
 #include <waymark/error.h>
 #include <waymark/formats.h>
 #include <waymark/options.h>
+#include <waymark/query_text.h>
 #include <waymark/rows.h>

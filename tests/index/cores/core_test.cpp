@@ -142,7 +142,9 @@ TEST(Core, SymmetriesDoNotHideARetraction) {
 }
 
 TEST(Core, HonoursTheBudget) {
-  const Cpq wide = parsed(repeated("0/^0/0", " & ", 100));
+  std::string zigzags = "0/^0/0";
+  for (int turns = 2; turns < 16; ++turns) zigzags += " & (0/^0){" + std::to_string(turns) + "}/0";
+  const Cpq wide = parsed(zigzags);
   std::stop_source stop;
   stop.request_stop();
   EXPECT_THROW(core_of(wide, Budget({.cancel = stop.get_token()})), Failure);

@@ -180,7 +180,7 @@ TEST_F(Grammars, RegularPartsBecomePlainPaths) {
            {"Q -> a R | eps; R -> b Q", "Q -> (a/b)*\n"},
            {"Q -> a Q | Q b | eps", "Q -> a*/b*\n"},
            {"Q -> a Q b Q | eps", "Q -> (a/Q/b)*\n"},
-           {"Q -> a R | a b; R -> Q b", "Q -> a/Q/b | a/b\n"},
+           {"Q -> a R | a b; R -> Q b", "Q -> a/b | a/Q/b\n"},
            {"Q -> R | b; R -> a R", "Q -> b\n"},
        })
     EXPECT_PRED_FORMAT2(testing::IsSubstring, rewritten, explain(grammar));

@@ -4,15 +4,14 @@
 #include <algorithm>
 
 #include "engine/engine.h"
-#include "query/paths/evaluate.h"
-#include "query/paths/planner/planner.h"
-#include "query/paths/regular/product_search.h"
-#include "query/resolver.h"
+#include "query/operators/paths/product_search.h"
+#include "query/plan/planner.h"
+#include "query/resolve/resolve.h"
 #include "query/syntax/parser.h"
 #include "tests/support/random.h"
 #include "tests/support/scratch.h"
 
-namespace waymark::query::paths {
+namespace waymark::query {
 namespace {
 
 using Names = std::set<std::string>;
@@ -21,6 +20,7 @@ using NamedPairs = std::vector<std::pair<std::string, std::string>>;
 class BoundedPaths : public testing::Test {
  protected:
   void load(const test::GraphShape& shape) {
+    program_.reset();
     context_.reset();
     const test::Graph old = std::exchange(graph_, random_.graph(shape));
     Budget budget;
@@ -36,9 +36,12 @@ class BoundedPaths : public testing::Test {
 
   query::Path resolve(const test::Expr& expr) {
     const std::string text = expr.text();
-    const syntax::Program program = syntax::parse(text);
-    const Parameters none;
-    return Resolver(text, program, none, *context_).path(*program.expression);
+    const QueryOptions none;
+    Budget& budget = context_->budget;
+    const Request request{.text = text, .parameters = none.params, .prefixes = none.prefixes};
+    return program_
+        .emplace(query::resolve(request, syntax::parse(text, budget), context_->graph, budget))
+        .path;
   }
 
   std::string name(VertexId vertex) {
@@ -50,7 +53,7 @@ class BoundedPaths : public testing::Test {
   // No set at all, one time in three.
   std::optional<VertexSet> random_set() {
     if (random_.one_in(3)) return std::nullopt;
-    VertexSet set = empty_set(*context_);
+    VertexSet set = context_->empty_set();
     const unsigned chances = 1 + random_.below(8);
     for (const std::string& vertex : graph_.vertices) {
       if (random_.one_in(chances)) set.insert(*context_->graph.find_vertex(vertex));
@@ -70,16 +73,13 @@ class BoundedPaths : public testing::Test {
     return pairs;
   }
 
-  static const VertexSet* pointer(const std::optional<VertexSet>& set) {
-    return set ? &*set : nullptr;
-  }
-
   test::Random random_{11};
   test::Graph graph_;
   test::Scratch scratch_;
   detail::Engine engine_{scratch_ / "db", {.create = true}};
   std::shared_ptr<const storage::View> view_;
   std::optional<Context> context_;
+  std::optional<Program> program_;
 };
 
 TEST_F(BoundedPaths, PairsAndImagesMatchTheNaiveEvaluator) {
@@ -92,7 +92,8 @@ TEST_F(BoundedPaths, PairsAndImagesMatchTheNaiveEvaluator) {
       const std::optional<VertexSet> sources = random_set();
       const std::optional<VertexSet> targets = random_set();
 
-      const auto table = pairs(path, pointer(sources), pointer(targets), *context_);
+      Planner planner(*program_, *context_, true);
+      const auto table = tabulate(*planner.rows(path, {}), {or_null(sources), or_null(targets)});
       NamedPairs listed;
       for (const VertexId source : table->sources()) {
         ASSERT_TRUE(std::ranges::is_sorted(table->row(source)));
@@ -104,7 +105,9 @@ TEST_F(BoundedPaths, PairsAndImagesMatchTheNaiveEvaluator) {
 
       Names expected;
       for (const auto& pair : naive(expr, sources, std::nullopt)) expected.insert(pair.second);
-      const VertexSet reached = image(path, pointer(sources), *context_);
+      const RelationPtr images = planner.images(path, 5);
+      images->open({or_null(sources)});
+      const VertexSet reached = image_of(*images, sources ? sources->members() : images->sources());
       Names found;
       for (const VertexId vertex : reached.members()) found.insert(name(vertex));
       ASSERT_EQ(found, expected);
@@ -120,20 +123,17 @@ TEST_F(BoundedPaths, SearchesAgreeHoweverFarThePropagationGot) {
       const test::Expr expr =
           random_.path(1) / test::repeat(random_.path(random_.below(3)), random_.below(2));
       SCOPED_TRACE(expr.text() + "\n" + graph_.text());
-      Automaton automaton = make_automaton(resolve(expr), 32);
-      Planner planner(*context_, kInfinite);
-      std::vector<OperatorPtr> atoms;
-      atoms.reserve(automaton.atoms.size());
-      for (const query::Path& atom : automaton.atoms) atoms.push_back(planner.rows(atom, {}));
-      Machine machine(std::move(automaton), std::move(atoms));
-      machine.open({}, *context_);
+      const query::Path path = resolve(expr);
+      Planner planner(*program_, *context_, true);
+      const MachinePtr machine = planner.plain_machine(path, kShortRepetition);
+      machine->open({});
 
       const std::optional<VertexSet> targets = random_set();
-      const Vertices sources = machine.sources(*context_);
-      ProductSearch search(machine, *context_);
-      const auto known = propagate_targets(
-          machine.automaton(), search.links(), sources, pointer(targets),
-          {1 + random_.below(3), random_.one_in(2) ? 1e9 : random_.below(200)}, *context_);
+      const Vertices sources = machine->sources();
+      ProductSearch search(*machine);
+      const auto known =
+          propagate_targets(*machine, sources, or_null(targets),
+                            {1 + random_.below(3), random_.one_in(2) ? 1e9 : random_.below(200)});
       unfinished += known->is_final() ? 0 : 1;
       search.use(known);
       NamedPairs found;
@@ -151,4 +151,4 @@ TEST_F(BoundedPaths, SearchesAgreeHoweverFarThePropagationGot) {
 }
 
 }  // namespace
-}  // namespace waymark::query::paths
+}  // namespace waymark::query

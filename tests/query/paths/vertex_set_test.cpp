@@ -1,4 +1,4 @@
-#include "query/vertex_set.h"
+#include "query/support/vertex_set.h"
 
 #include <gtest/gtest.h>
 

@@ -168,7 +168,7 @@ TEST_F(LongRules, TakeLongChainsOfPlainHeads) {
 }
 
 TEST_F(LongRules, RefuseHeadsNestedPastTheLimit) {
-  const std::string body = "(x, P+, y), (y, a, z)";
+  const std::string body = "(x, P+, y), (x, a+, z), (y, a+, z), (z, a, w), (w, a+, x), (w, a+, y)";
   EXPECT_EQ(from_zero(tower(150, body)).size(), 3U);
   EXPECT_EQ(error_of([&] { from_zero(tower(3000, body)); }), ErrorCode::invalid_query);
 }

@@ -29,6 +29,11 @@ std::string show(const Expr& expr) {
   return text + ')';
 }
 
+Program parse(std::string_view text) {
+  static Budget budget;
+  return syntax::parse(text, budget);
+}
+
 std::string tree(std::string_view text) { return show(parse(text).expression.value()); }
 
 std::string refusal(std::string_view text) {

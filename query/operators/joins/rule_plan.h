@@ -1,0 +1,84 @@
+// How a contracted rule is evaluated: the filters on its variables, the order in which joins bind
+// them, and the relations that read its atoms.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "query/logic/program.h"
+#include "query/operators/relation.h"
+
+namespace waymark::query {
+
+// An atom, which can be read from either end. Which end is cheaper shows only once the candidates
+// of its two variables are known.
+struct Connection {
+  struct Way {
+    RelationPtr images;  // planned for sets: where does it lead from any of these?
+    RelationPtr pairs;   // planned for listing
+    // Estimates: the vertices with a row, and the ticks for all rows and for their image.
+    double sources = 0;
+    double pairs_work = 0;
+    double image_work = 0;
+
+    double share(const VertexSet* from) const {
+      return from == nullptr
+                 ? 1
+                 : std::min(1.0, static_cast<double>(from->size()) / std::max(sources, 1.0));
+    }
+  };
+
+  Path path;
+  double pairs;  // estimated
+  Way forward;
+  Way backward;
+  RelationPtr starts;  // the test [path]
+};
+
+struct JoinPlan {
+  // An atom, from the earlier of its two levels to the later.
+  struct Link {
+    std::uint32_t from;
+    std::uint32_t to;
+    Connection atom;
+  };
+  struct Level {
+    Variable variable;
+    bool free;
+    // The last earlier level whose vertex can matter when this one finds no match.
+    std::uint32_t retreat = 0;
+    std::vector<std::uint32_t> incoming{};  // links, with the fewest pairs first
+    std::vector<std::uint32_t> outgoing{};
+  };
+
+  std::vector<Level> levels;  // the first is free if any is
+  std::vector<Link> links;    // in the order of `from`
+  bool distinct = false;
+
+  // The free variables, in the order of the join's columns.
+  std::vector<Variable> columns() const {
+    std::vector<Variable> variables;
+    for (const Level& level : levels)
+      if (level.free) variables.push_back(level.variable);
+    return variables;
+  }
+};
+
+struct Filter {
+  Variable variable;
+  RelationPtr test;  // which needs no opening
+};
+
+// Its relations are opened anew for each batch, so only one evaluation may use it at a time.
+struct RulePlan {
+  Rule rule;
+  Context* context;
+  std::vector<Filter> filters{};  // the cheapest first
+  // One for each connected part, or one for all variables if they must take distinct vertices.
+  std::vector<JoinPlan> joins{};
+};
+
+using RulePlanPtr = std::shared_ptr<const RulePlan>;
+
+}  // namespace waymark::query

@@ -1,0 +1,147 @@
+#include "query/operators/paths/leaves.h"
+
+#include <algorithm>
+#include <atomic>
+#include <optional>
+
+#include "query/support/exclusive.h"
+#include "storage/graph/adjacency.h"
+#include "storage/graph/rows.h"
+
+namespace waymark::query {
+namespace {
+
+// No vertex, some vertices or every vertex, with itself.
+class Staying final : public Relation {
+ public:
+  using Relation::Relation;
+
+  Vertices sources() override {
+    if (const auto* some = as<Constant>(spec().path)) return some->vertices;
+    if (is<Nothing>(spec().path)) return {};
+    return lock_([&] {
+      if (!all_) all_ = VertexSet::all(context().graph, context().budget);
+      return all_->members();
+    });
+  }
+  ReaderPtr reader() override { return std::make_unique<Reader>(spec().path); }
+
+ private:
+  class Reader final : public RowReader {
+   public:
+    explicit Reader(const Path& path) : all_(is<Identity>(path)), some_(as<Constant>(path)) {}
+
+   private:
+    Vertices find(VertexId source) override {
+      vertex_ = source;
+      const bool is_listed =
+          some_ != nullptr && std::ranges::binary_search(some_->vertices, source);
+      return {&vertex_, all_ || is_listed ? 1U : 0U};
+    }
+
+    bool all_;
+    const Constant* some_;
+    VertexId vertex_{};
+  };
+
+  PlanNode plan() override {
+    return is<Nothing>(spec().path) ? PlanNode{"nothing can match", 0} : line("scan");
+  }
+
+  Exclusive lock_;
+  std::optional<VertexSet> all_;
+};
+
+// Threads take turns at the pages of the arc, until its table has been earned.
+class Edges final : public Relation {
+ public:
+  explicit Edges(Spec spec) : Relation(std::move(spec)), sources_(context().budget) {}
+
+  Vertices sources() override {
+    return with_adjacency([&](storage::Adjacency& edges) -> Vertices {
+      if (edges.has_room_for_table()) return edges.table()->sources();
+      if (!sources_.empty()) return sources_;
+      Pacer pacer(context().budget);
+      storage::for_each_row(context().graph, arc(), [&](VertexId source, Vertices) {
+        pacer.tick(4);
+        if (sources_.empty() || sources_.back() != source) sources_.push_back(source);
+      });
+      return sources_;
+    });
+  }
+
+  ReaderPtr reader() override { return std::make_unique<Reader>(*this); }
+
+  const PairTable* table() override {
+    if (whole_ == nullptr) with_adjacency([](storage::Adjacency&) { return 0; });
+    return whole_;
+  }
+
+  std::shared_ptr<const PairTable> pairs(Bounds bounds, double most_work) override {
+    if (bounds != Bounds{}) return Relation::pairs(bounds, most_work);
+    return with_adjacency([](storage::Adjacency& edges) { return edges.table(); });
+  }
+
+ private:
+  class Reader final : public RowReader {
+   public:
+    explicit Reader(Edges& owner)
+        : owner_(owner), row_(owner.context().budget), pacer_(owner.context().budget) {
+      table_ = owner.table();
+    }
+
+   private:
+    static constexpr std::size_t kPagedRowTicks = 16;
+
+    Vertices find(VertexId source) override {
+      pacer_.tick(kPagedRowTicks);
+      const Vertices row = owner_.with_adjacency([&](storage::Adjacency& edges) -> Vertices {
+        edges.shed_pages();
+        const Vertices found = edges.row(source);
+        if (edges.is_whole()) return found;
+        row_.assign(found.begin(), found.end());  // another reader may shed its page
+        return row_;
+      });
+      table_ = owner_.whole_;
+      return row;
+    }
+
+    void prepare(Vertices sources) override {
+      if (sources.size() < kPagedRowTicks) return;
+      owner_.with_adjacency(
+          [&](storage::Adjacency& edges) { return edges.expect(sources.size()), 0; });
+      table_ = owner_.whole_;
+    }
+
+    Edges& owner_;
+    Buffer<VertexId> row_;
+    Pacer pacer_;
+  };
+
+  PlanNode plan() override { return line("scan"); }
+  Arc arc() const { return *as<Arc>(spec().path); }
+
+  template <class Use>
+  std::invoke_result_t<Use, storage::Adjacency&> with_adjacency(const Use& use) {
+    return lock_([&] {
+      if (!adjacency_) adjacency_.emplace(context().graph, arc(), context().budget);
+      auto result = use(*adjacency_);
+      if (adjacency_->is_whole()) whole_ = adjacency_->table().get();
+      return result;
+    });
+  }
+
+  Exclusive lock_;
+  std::optional<storage::Adjacency> adjacency_;
+  std::atomic<const PairTable*> whole_ = nullptr;
+  Buffer<VertexId> sources_;  // if there is no room for the table
+};
+
+}  // namespace
+
+RelationPtr make_leaf(Spec spec) {
+  if (is<Arc>(spec.path)) return std::make_shared<Edges>(std::move(spec));
+  return std::make_shared<Staying>(std::move(spec));
+}
+
+}  // namespace waymark::query

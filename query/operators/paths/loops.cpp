@@ -1,0 +1,91 @@
+#include "query/operators/paths/loops.h"
+
+#include <algorithm>
+
+#include "query/operators/scan.h"
+
+namespace waymark::query {
+namespace {
+
+class LoopReader final : public RowReader {
+ public:
+  explicit LoopReader(const std::vector<RelationPtr>& tests) {
+    for (const RelationPtr& each : tests) tests_.push_back(each->reader());
+  }
+
+ private:
+  Vertices find(VertexId source) override {
+    vertex_ = source;
+    const auto passes = [&](const ReaderPtr& each) { return each->any(source); };
+    return {&vertex_, std::ranges::all_of(tests_, passes) ? 1U : 0U};
+  }
+
+  void prepare(Vertices sources) override {
+    for (const ReaderPtr& each : tests_) each->expect(sources);
+  }
+
+  std::vector<ReaderPtr> tests_;
+  VertexId vertex_{};
+};
+
+class Loops final : public Relation {
+ public:
+  Loops(Spec spec, std::vector<RelationPtr> tests)
+      : Relation(std::move(spec)), tests_(std::move(tests)) {}
+
+  void open(Bounds bounds) override {
+    for (const RelationPtr& each : tests_) each->open({bounds.sources, nullptr});
+  }
+
+  Vertices sources() override {
+    Vertices fewest = tests_.front()->sources();
+    for (const RelationPtr& each : tests_) {
+      if (each->table() != nullptr && each->sources().size() < fewest.size())
+        fewest = each->sources();
+    }
+    return fewest;
+  }
+
+  ReaderPtr reader() override { return std::make_unique<LoopReader>(tests_); }
+
+ private:
+  PlanNode plan() override {
+    PlanNode node = line("filter vertices for");
+    for (const RelationPtr& each : tests_)
+      node.children.push_back({"has a row in", std::nullopt, {each->explain()}});
+    return node;
+  }
+
+  std::vector<RelationPtr> tests_;
+};
+
+class Reached final : public TableRelation {
+ public:
+  Reached(Spec spec, RelationPtr backward)
+      : TableRelation(std::move(spec)), backward_(std::move(backward)) {}
+
+ private:
+  PlanNode plan() override { return {"the targets of", spec().rows, {backward_->explain()}}; }
+
+  std::shared_ptr<const PairTable> compute(Bounds bounds) override {
+    backward_->open({});
+    VertexSet reached = image_of(*backward_, backward_->sources());
+    for (const VertexSet* bound : {bounds.sources, bounds.targets})
+      if (bound != nullptr) reached.intersect(*bound);
+    return diagonal(std::move(reached), context().budget);
+  }
+
+  RelationPtr backward_;
+};
+
+}  // namespace
+
+RelationPtr make_loops(Spec spec, std::vector<RelationPtr> tests) {
+  return std::make_shared<Loops>(std::move(spec), std::move(tests));
+}
+
+RelationPtr make_reached(Spec spec, RelationPtr backward) {
+  return std::make_shared<Reached>(std::move(spec), std::move(backward));
+}
+
+}  // namespace waymark::query

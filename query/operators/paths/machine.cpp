@@ -1,0 +1,85 @@
+#include "query/operators/paths/machine.h"
+
+#include "query/operators/scan.h"
+
+namespace waymark::query {
+
+std::vector<PlanNode> Machine::explain() const {
+  std::vector<PlanNode> lines;
+  lines.reserve(letters_.size());
+  for (const RelationPtr& letter : letters_) lines.push_back(letter->explain());
+  if (chain_ && chain_->pivot > 0) lines[chain_->pivot].text.insert(0, "first ");
+  return lines;
+}
+
+void Machine::open(Bounds bounds) {
+  if (chain_) return open_chain(bounds);
+  for (const RelationPtr& letter : letters_) letter->open({});
+}
+
+void Machine::open_chain(Bounds bounds) {
+  bounds_.clear();
+  const auto kept = [&](VertexSet set) {
+    return bounds_.emplace_back(std::make_unique<VertexSet>(std::move(set))).get();
+  };
+  const auto open_letter = [&](std::size_t at, const VertexSet* sources, const VertexSet* targets) {
+    letters_[at]->open(
+        {at == 0 ? bounds.sources : sources, at + 1 == letters_.size() ? bounds.targets : targets});
+  };
+
+  const std::size_t pivot = chain_->pivot;
+  open_letter(pivot, nullptr, nullptr);
+  for (std::size_t at = pivot; at-- > 0;)
+    open_letter(at, nullptr, kept(context_.set_of(letters_[at + 1]->sources())));
+
+  const VertexSet* arrived = pivot == 0 ? bounds.sources : nullptr;  // at the letter `followed`
+  std::size_t followed = pivot;
+  for (std::size_t at = pivot + 1; at < letters_.size(); ++at) {
+    if (!chain_->narrowed[at]) {
+      open_letter(at, nullptr, nullptr);
+      continue;
+    }
+    std::optional<VertexSet> frontier;
+    for (; followed < at; ++followed) {
+      Relation& letter = *letters_[followed];
+      frontier = image_of(letter, arrived != nullptr ? arrived->members() : letter.sources());
+      arrived = &*frontier;
+    }
+    arrived = kept(std::move(*frontier));
+    open_letter(at, arrived, nullptr);
+  }
+}
+
+Vertices Machine::sources() {
+  const auto first = automaton_.from(0);
+  if (!automaton_.nullable && first.size() == 1) return letters_[first[0].letter]->sources();
+  return lock_([&] {
+    if (sources_) return sources_->members();
+    if (automaton_.nullable)
+      return sources_.emplace(VertexSet::all(context_.graph, context_.budget)).members();
+    sources_ = context_.empty_set();
+    for (const Automaton::Transition& move : first)
+      sources_->insert(letters_[move.letter]->sources());
+    sources_->sort();
+    return sources_->members();
+  });
+}
+
+std::vector<ReaderPtr> Machine::readers() const {
+  std::vector<ReaderPtr> readers;
+  readers.reserve(letters_.size());
+  for (const RelationPtr& letter : letters_) readers.push_back(letter->reader());
+  return readers;
+}
+
+double Machine::product_edges() const {
+  double edges = 0;
+  for (const Automaton::Transition& move : automaton_.transitions) {
+    Relation& letter = *letters_[move.letter];
+    const PairTable* table = letter.table();
+    edges += table != nullptr ? static_cast<double>(table->size()) : letter.spec().rows;
+  }
+  return edges;
+}
+
+}  // namespace waymark::query

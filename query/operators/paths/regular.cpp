@@ -1,0 +1,172 @@
+#include "query/operators/paths/regular.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "query/operators/paths/product_search.h"
+
+namespace waymark::query {
+namespace {
+
+// What writing out, condensing and visiting the product takes, in the units of ProductSearch::work.
+constexpr double kEdgeWork = 12;
+constexpr double kNodeWork = 30;
+
+// What searches have done, in the units of ProductSearch::work.
+struct Effort {
+  std::uint64_t work = 0;
+  std::uint64_t rows = 0;
+  std::uint64_t size_bits = 0;  // the sum of the bit widths of the rows' sizes
+};
+
+class Regular final : public Relation {
+ public:
+  Regular(Spec spec, MachinePtr machine, double expected_sources)
+      : Relation(std::move(spec)),
+        machine_(std::move(machine)),
+        expected_sources_(expected_sources) {}
+
+  void open(Bounds bounds) override {
+    bounds_ = bounds;
+    total_ = {};
+    retry_at_ = 0;
+    settled_ = false;
+    known_.reset();
+    machine_->open(bounds);
+  }
+
+  Vertices sources() override { return machine_->sources(); }
+  ReaderPtr reader() override { return std::make_unique<Reader>(*this); }
+
+ private:
+  PlanNode plan() override {
+    if (machine_->is_chain()) return line("join", machine_->explain());
+    const std::uint32_t states = machine_->automaton().states();
+    PlanNode node = line("search", machine_->explain());
+    node.text += ", " + std::to_string(states) + (states == 1 ? " state" : " states");
+    return node;
+  }
+
+  class Reader final : public RowReader {
+   public:
+    explicit Reader(Regular& owner) : owner_(owner), search_(*owner.machine_) {
+      if (owner.bounds_.targets != nullptr) everything_.all = owner.bounds_.targets->members();
+    }
+
+    std::size_t count(VertexId source) override {
+      run(source, everything_);
+      return search_.size();
+    }
+    void keep(VertexId source, Buffer<VertexId>& candidates, VertexSet&) override {
+      if (candidates.empty()) return;
+      run(source, {.all = candidates});
+      search_.keep_found(candidates);
+    }
+    std::size_t image(Vertices sources, VertexSet& out, Pacer&) override {
+      search_.run(sources, everything_);
+      out.insert(search_.members());
+      return search_.work();
+    }
+
+   private:
+    Vertices find(VertexId source) override {
+      run(source, everything_);
+      return search_.members();
+    }
+    bool find_any(VertexId source, const VertexSet* among) override {
+      run(source, {.any = true, .among = among});
+      if (among == nullptr) return search_.size() > 0;
+      return std::ranges::any_of(search_.members(),
+                                 [&](VertexId found) { return among->contains(found); });
+    }
+    void prepare(Vertices sources) override { search_.expect(sources); }
+
+    // Reports take a lock, so they grow rare; a decision that late is still in proportion.
+    static constexpr std::uint64_t kFirstReport = 2048;
+    static constexpr std::uint64_t kMostWorkUnreported = 1 << 17;
+
+    void run(const VertexId& source, ProductSearch::Goal goal) {
+      if (effort_.work >= report_at_) [[unlikely]] {
+        report_at_ = std::min(report_at_ + report_at_ / 4, kMostWorkUnreported);
+        search_.use(owner_.report(std::exchange(effort_, {})));
+      }
+      search_.run({&source, 1}, goal);
+      effort_.work += search_.work();
+      effort_.rows += 1;
+      effort_.size_bits += std::bit_width(
+          std::min(search_.size(), goal.all.empty() ? search_.size() : goal.all.size()));
+    }
+
+    Regular& owner_;
+    ProductSearch search_;
+    ProductSearch::Goal everything_;
+    Effort effort_;
+    std::uint64_t report_at_ = kFirstReport;
+  };
+
+  // Other threads wait here while one propagates, as their searches would be wasted.
+  std::shared_ptr<const KnownTargets> report(const Effort& effort) {
+    return lock_([&] { return reconsider(effort); });
+  }
+
+  std::shared_ptr<const KnownTargets> reconsider(const Effort& effort) {
+    if (settled_) return known_;
+    total_.work += effort.work;
+    total_.rows += effort.rows;
+    total_.size_bits += effort.size_bits;
+    const auto spent = static_cast<double>(total_.work);
+    if (spent < retry_at_) return known_;
+
+    const auto rows = static_cast<double>(total_.rows);
+    // A geometric mean, so that a few huge rows do not hide that most are small.
+    const double typical_row = std::exp2(static_cast<double>(total_.size_bits) / rows) * 0.7;
+    const double price = propagation_work(typical_row);
+    retry_at_ = spent * 1.25;
+    if (spent < price / 16) return known_;
+    const Vertices starts = bounds_.sources != nullptr ? bounds_.sources->members() : sources();
+    const auto most = static_cast<double>(starts.size());
+    const double left =
+        (bounds_.sources != nullptr ? most : std::min(expected_sources_, most)) - rows;
+    const double ahead = spent / rows * std::max(left, 0.0);
+    // The sources so far may be no guide to the rest, so enough work decides it in any case.
+    // Searches can use more threads, which propagation cannot.
+    const double margin = context().threads > 1 ? 2 : 1.2;
+    if (ahead < margin * price && spent < 4 * price) return known_;
+
+    const double allowance = std::max(ahead, 4 * spent);
+    auto known =
+        propagate_targets(*machine_, starts, bounds_.targets,
+                          {static_cast<std::size_t>(std::max(32.0, 8 * typical_row)), allowance});
+    settled_ = !known || known->is_final();
+    if (known) known_ = std::move(known);
+    retry_at_ = spent + allowance;
+    return known_;
+  }
+
+  double propagation_work(double typical_row) const {
+    const double vertices = context().graph.vertex_bound();
+    const double set_work = std::min(typical_row / 4, vertices / 256 + 4);
+    const double edges = machine_->product_edges();
+    const double numbered = machine_->automaton().states() * vertices;
+    return edges * (kEdgeWork + set_work) + std::min(edges, numbered) * kNodeWork + numbered / 4;
+  }
+
+  MachinePtr machine_;
+  Bounds bounds_;
+  double expected_sources_;
+
+  Exclusive lock_;
+  Effort total_;
+  double retry_at_ = 0;
+  bool settled_ = false;
+  std::shared_ptr<const KnownTargets> known_;
+};
+
+}  // namespace
+
+RelationPtr make_regular(Spec spec, MachinePtr machine, double expected_sources) {
+  return std::make_shared<Regular>(std::move(spec), std::move(machine), expected_sources);
+}
+
+}  // namespace waymark::query

@@ -1,0 +1,298 @@
+#include "query/operators/scan.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "query/operators/crew.h"
+#include "query/operators/row_buffer.h"
+
+namespace waymark::query {
+namespace {
+
+// The sources that a scan goes through, and the work that it may do.
+class Pass {
+ public:
+  Pass(Relation& its_relation, Bounds bounds, double most_work)
+      : relation(its_relation),
+        targets(bounds.targets),
+        budget_(relation.context().budget),
+        deadline_(most_work < 1e18 ? budget_.work() + static_cast<std::uint64_t>(most_work)
+                                   : ~std::uint64_t{0}) {
+    if (bounds.sources == nullptr) {
+      sources = relation.sources();
+    } else if (bounds.sources->size() <= 1) {
+      sources = bounds.sources->members();
+    } else {
+      chosen_.emplace(*bounds.sources).sort();
+      sources = chosen_->members();
+    }
+  }
+
+  bool has_given_up() const { return budget_.work() > deadline_; }
+
+  Relation& relation;
+  const VertexSet* targets;
+  Vertices sources;  // ascending
+
+ private:
+  const Budget& budget_;
+  std::uint64_t deadline_;
+  std::optional<VertexSet> chosen_;
+};
+
+class PairWorker final : public BufferedWorker {
+ public:
+  explicit PairWorker(const Pass& pass)
+      : BufferedWorker(2, pass.relation.context().budget),
+        pass_(pass),
+        allowed_(pass.targets),
+        reader_(pass.relation.reader()) {}
+
+  void run(Vertices& todo, std::size_t enough) override {
+    reader_->expect(todo);
+    std::size_t taken = 0;
+    for (; taken < todo.size() && rows_.size() < enough; ++taken) {
+      if (pass_.has_given_up()) return void(todo = todo.last(0));
+      append(todo[taken], reader_->row(todo[taken]));
+    }
+    todo = todo.subspan(taken);
+  }
+
+  std::uint64_t count(Vertices todo) override {
+    reader_->expect(todo);
+    std::uint64_t rows = 0;
+    for (const VertexId source : todo) {
+      pacer_.tick();
+      rows += allowed_ == nullptr ? reader_->count(source) : count_allowed(reader_->row(source));
+    }
+    return rows;
+  }
+
+ private:
+  static constexpr std::size_t kShortRow = 8;
+
+  void append(VertexId source, Vertices row) {
+    pacer_.tick(row.size() + 1);
+    rows_.make_room(row.size() + kShortRow);
+    VertexId* const targets = rows_.end(1);
+    std::size_t added = 0;
+    if (allowed_ != nullptr) {
+      for (const VertexId target : row) {
+        targets[added] = target;
+        added += allowed_->contains(target) ? 1 : 0;
+      }
+    } else if (row.size() == 1) {
+      targets[added++] = row[0];
+    } else {
+      added = static_cast<std::size_t>(std::ranges::copy(row, targets).out - targets);
+    }
+    // Filling whole groups takes fewer turns of the loop, and so fewer mispredicted exits.
+    VertexId* const sources = rows_.end(0);
+    std::size_t filled = 0;
+    do {
+      std::fill_n(sources + filled, kShortRow, source);
+    } while ((filled += kShortRow) < added);
+    rows_.added(added);
+  }
+
+  std::size_t count_allowed(Vertices row) {
+    pacer_.tick(row.size());
+    return static_cast<std::size_t>(
+        std::ranges::count_if(row, [&](VertexId target) { return allowed_->contains(target); }));
+  }
+
+  const Pass& pass_;
+  const VertexSet* allowed_;
+  ReaderPtr reader_;
+};
+
+// Its rows are the sources that have a target.
+class SourceWorker final : public BufferedWorker {
+ public:
+  explicit SourceWorker(const Pass& pass)
+      : BufferedWorker(1, pass.relation.context().budget),
+        pass_(pass),
+        reader_(pass.relation.reader()) {}
+
+  void run(Vertices& todo, std::size_t /*enough*/) override {
+    reader_->expect(todo);
+    rows_.make_room(todo.size());
+    const PairTable* const table = pass_.targets != nullptr ? reader_->table() : nullptr;
+    for (const VertexId source : std::exchange(todo, todo.last(0))) {
+      if (pass_.has_given_up()) return;
+      pacer_.tick(table != nullptr ? 2 + table->row(source).size() / 2 : 2);
+      *rows_.end(0) = source;
+      rows_.added(reader_->any(source, pass_.targets) ? 1 : 0);
+    }
+  }
+
+ private:
+  const Pass& pass_;
+  ReaderPtr reader_;
+};
+
+// Its rows are the targets that are not `known` yet, some of them more than once.
+class FrontierWorker final : public BufferedWorker {
+ public:
+  FrontierWorker(const PairTable& table, const VertexSet& known, Budget& budget)
+      : BufferedWorker(1, budget), table_(table), known_(known) {}
+
+  void run(Vertices& todo, std::size_t /*enough*/) override {
+    for (const VertexId source : std::exchange(todo, todo.last(0))) {
+      const Vertices row = table_.row(source);
+      pacer_.tick(row.size() + 1);
+      rows_.make_room(row.size());
+      VertexId* const first = rows_.end(0);
+      VertexId* next = first;
+      for (const VertexId target : row) {
+        *next = target;
+        next += known_.contains(target) ? 0 : 1;
+      }
+      rows_.added(static_cast<std::size_t>(next - first));
+    }
+  }
+
+ private:
+  const PairTable& table_;
+  const VertexSet& known_;
+};
+
+class ScanCursor final : public Cursor {
+ public:
+  ScanCursor(Oriented plan, Ends ends, std::optional<std::uint64_t> limit)
+      : plan_(std::move(plan)),
+        ends_(std::move(ends)),
+        crew_(plan_.relation->context(), {.limit = limit},
+              [this] { return std::make_unique<PairWorker>(*pass_); }) {}
+
+  RowBlock next() override {
+    const RowBlock block = crew().next();
+    if (block.size == 0 || !plan_.inverted) return block;
+    columns_ = {block.columns[1], block.columns[0]};
+    return {block.size, columns_.data()};
+  }
+
+  std::uint64_t count() override { return crew().count(); }
+
+  PlanNode explain() override {
+    PlanNode plan = plan_.relation->explain();
+    if (!plan_.inverted) return plan;
+    return {"from the target end", plan.rows, {std::move(plan)}};
+  }
+
+ private:
+  Crew& crew() {
+    if (pass_) return crew_;
+    Context& context = plan_.relation->context();
+    Bounds bounds{or_null(from_ = context.set_of(ends_.from)),
+                  or_null(to_ = context.set_of(ends_.to))};
+    if (plan_.inverted) bounds = bounds.swapped();
+    plan_.relation->open(bounds);
+    crew_.begin(pass_.emplace(*plan_.relation, bounds, kInfinite).sources);
+    return crew_;
+  }
+
+  std::optional<VertexSet> from_;
+  std::optional<VertexSet> to_;
+  Oriented plan_;
+  Ends ends_;
+  std::optional<Pass> pass_;
+  Crew crew_;
+  std::array<const VertexId*, 2> columns_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Cursor> scan(Oriented plan, Ends ends, std::optional<std::uint64_t> limit) {
+  return std::make_unique<ScanCursor>(std::move(plan), std::move(ends), limit);
+}
+
+std::shared_ptr<const PairTable> collect(Relation& relation, Bounds bounds, double most_work,
+                                         bool may_use_threads) {
+  Context& context = relation.context();
+  const Pass pass(relation, bounds, most_work);
+  Crew crew(context, {.may_use_threads = may_use_threads, .keeps_order = true},
+            [&] { return std::make_unique<PairWorker>(pass); });
+  crew.begin(pass.sources);
+  PairTable::Builder table(context.budget);
+  VertexSet sorter = context.empty_set();
+  // An attempt that may be given up does not take the last of the memory either.
+  auto room = static_cast<double>(context.budget.memory_left()) / 16;
+  for (RowBlock block = crew.next(); block.size > 0; block = crew.next()) {
+    if (most_work < kInfinite && (room -= static_cast<double>(block.size)) < 0) return nullptr;
+    const VertexId* const sources = block.columns[0];
+    const VertexId* const targets = block.columns[1];
+    for (std::size_t first = 0, end = 0; first < block.size; first = end) {
+      bool sorted = true;
+      for (end = first + 1; end < block.size && sources[end] == sources[first]; ++end)
+        sorted &= targets[end - 1] < targets[end];
+      Vertices row(targets + first, end - first);
+      if (!sorted) {
+        sorter.clear();
+        sorter.insert(row);
+        sorter.sort();
+        row = sorter.members();
+      }
+      table.add_row(sources[first], row);
+    }
+  }
+  if (pass.has_given_up()) return nullptr;
+  return std::make_shared<const PairTable>(std::move(table).finish());
+}
+
+std::shared_ptr<const PairTable> collect(Cursor& cursor, Budget& budget, double most_work) {
+  const std::uint64_t before = budget.work();
+  Buffer<VertexId> sources(budget);
+  Buffer<VertexId> targets(budget);
+  for (RowBlock block = cursor.next(); block.size > 0; block = cursor.next()) {
+    const bool is_large = 16 * sources.size() > budget.memory_left();
+    if (most_work < kInfinite &&
+        (is_large || static_cast<double>(budget.work() - before) > most_work))
+      return nullptr;
+    sources.insert(sources.end(), block.columns[0], block.columns[0] + block.size);
+    targets.insert(targets.end(), block.columns[1], block.columns[1] + block.size);
+  }
+  return std::make_shared<const PairTable>(PairTable::from_pairs(sources, targets, budget));
+}
+
+std::optional<VertexSet> sources_with_rows(Relation& relation, Bounds bounds, double most_work) {
+  Context& context = relation.context();
+  const Pass pass(relation, bounds, most_work);
+  if (bounds == Bounds{} && relation.table() != nullptr)
+    return context.set_of(relation.table()->sources());
+  VertexSet found = context.empty_set();
+  Crew crew(context, {.width = 1}, [&] { return std::make_unique<SourceWorker>(pass); });
+  crew.begin(pass.sources);
+  for (RowBlock block = crew.next(); block.size > 0; block = crew.next())
+    found.insert({block.columns[0], block.size});
+  if (pass.has_given_up()) return std::nullopt;
+  return found;
+}
+
+VertexSet image_of(Relation& relation, Vertices sources) {
+  Context& context = relation.context();
+  VertexSet targets = context.empty_set();
+  Pacer pacer(context.budget);
+  add_image(*relation.reader(), sources, targets, pacer, context);
+  return targets;
+}
+
+std::size_t add_image(RowReader& reader, Vertices sources, VertexSet& out, Pacer& pacer,
+                      Context& context) {
+  if (sources.size() >= kWideFrontier) reader.expect(sources);
+  if (sources.size() < kWideFrontier || reader.table() == nullptr || !context.has_idle_threads())
+    return reader.image(sources, out, pacer);
+  // The threads only read `out`, which grows between their rounds.
+  Crew crew(context, {.width = 1},
+            [&] { return std::make_unique<FrontierWorker>(*reader.table(), out, context.budget); });
+  crew.begin(sources);
+  std::size_t pairs = 0;
+  for (RowBlock block = crew.next(); block.size > 0; block = crew.next()) {
+    out.insert({block.columns[0], block.size});
+    pairs += block.size;
+  }
+  return pairs;
+}
+
+}  // namespace waymark::query

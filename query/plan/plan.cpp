@@ -1,0 +1,149 @@
+#include "query/plan/plan.h"
+
+#include <algorithm>
+
+#include "query/logic/conjunctive.h"
+#include "query/logic/print.h"
+#include "query/operators/joins/match.h"
+#include "query/operators/searches/breadth_first.h"
+#include "query/operators/searches/derivation.h"
+#include "query/operators/searches/shortest.h"
+#include "query/plan/counts.h"
+#include "query/plan/first_steps.h"
+#include "query/plan/network_builder.h"
+#include "query/plan/rule_planner.h"
+#include "query/rewrite/normalise.h"
+
+namespace waymark::query {
+namespace {
+
+using Limit = std::optional<std::uint64_t>;
+
+double size_of(const Path& end) {
+  return end ? static_cast<double>(as<Constant>(end)->vertices.size()) : kInfinite;
+}
+
+// A query that starts from a few vertices does not even look into the index, which could not pay.
+bool reads_index(const Program& program, const Context& context) {
+  if (context.index_use == IndexUse::always) return true;
+  const double few = std::max(2.0, static_cast<double>(context.graph.vertex_count()) / 1000);
+  return std::min(size_of(program.ends.from), size_of(program.ends.to)) >= few;
+}
+
+bool wants_few(const Figures& figures, Limit limit) {
+  return limit && figures.pairs >= 16 * static_cast<double>(*limit) + 1000;
+}
+
+// Under a limit that is far below the answer, a few sources will do, and they are not known ahead.
+Demand demand_under(Limit limit, const Figures& figures) {
+  if (!wants_few(figures, limit)) return {};
+  return {8 + 4 * static_cast<double>(*limit) * figures.sources / figures.pairs, false};
+}
+
+// From the end with fewer bound vertices, or else from the end where far fewer searches start.
+bool searches_backward(const Path& path, const Ends& ends, Planner& planner) {
+  if (ends.from || ends.to) return size_of(ends.to) < size_of(ends.from);
+  const auto starts = [&](const Path& directed) {
+    return planner.analyse(first_steps(directed)).figures.sources;
+  };
+  return 2 * starts(inverse(path)) < starts(path);
+}
+
+bool calls_non_terminal(const Path& path) {
+  if (const auto* use = as<Call>(path)) return use->definition->kind != Definition::Kind::head;
+  return is<Concat, Choice, Repeat>(path) &&
+         std::ranges::any_of(parts_of(path), calls_non_terminal);
+}
+
+std::unique_ptr<Cursor> plan_pairs(const Path& path, const Ends& ends, Limit limit,
+                                   Planner& planner) {
+  const Figures& figures = planner.analyse(path).figures;
+  // A relation finds whole rows of a non-terminal, where a derivation can stop within one.
+  if (calls_non_terminal(path) && (is<Call>(path) || wants_few(figures, limit)))
+    return derive(
+        build_network(path, {.backward = searches_backward(path, ends, planner)}, planner), ends);
+  if (auto pair = planner.between(path, ends, Evidence::none)) return pair;
+  const bool bound = ends.from || ends.to;
+  if (auto lookup = bound ? nullptr : planner.lookup_cursor(path)) return lookup;
+  const Demand sources = bound ? Demand{size_of(ends.from)} : demand_under(limit, figures);
+  const Demand targets = bound ? Demand{size_of(ends.to)} : demand_under(limit, figures.mirrored());
+  return scan(planner.either_way(path, sources, targets, 0), ends, limit);
+}
+
+std::unique_ptr<Cursor> plan_witnesses(const Program& program, Limit limit, Planner& planner) {
+  const Path& path = program.path;
+  const Ends& ends = program.ends;
+  const auto pairs = [&] {
+    return plan_pairs(normalise(path, Evidence::none), ends, limit, planner);
+  };
+  if (const std::optional<Length> length = fixed_length(path);
+      length && program.evidence == Evidence::lengths)
+    return with_length(pairs(), *length, *program.budget);
+  if (auto pair = planner.between(path, ends, program.evidence)) return pair;
+
+  const Path& followed = is<Meet>(path) ? parts_of(path)[0] : path;
+  const bool backward = searches_backward(followed, ends, planner);
+  ShortestPlan plan{.network = build_network(followed, {true, backward}, planner),
+                    .ends = ends,
+                    .with_paths = program.evidence == Evidence::paths,
+                    .limit = limit,
+                    .pairs_come_first = followed != path};
+  const bool has_many_origins = size_of(backward ? ends.to : ends.from) > 1;
+  if (plan.pairs_come_first || (has_many_origins && suits_breadth_first(*plan.network))) {
+    plan.pairs = pairs();
+    plan.opposite = build_network(followed, {true, !backward}, planner);
+  }
+  return shortest_paths(std::move(plan));
+}
+
+// The non-terminals as they were rewritten, and a shortest word of each.
+PlanNode explain_grammar(const Program& program, const storage::Graph& graph) {
+  PlanNode bodies{"rewritten"};
+  PlanNode words{"shortest words"};
+  std::vector<bool> is_used(program.definitions.size());
+  std::vector<const Definition*> used;
+  const auto use = [&](const Call& call) {
+    if (!is_used[call.definition->number]) used.push_back(call.definition);
+    is_used[call.definition->number] = true;
+  };
+  use({program.definitions[0].get(), false});
+  if (program.path) for_each_call(program.path, use);
+  for (const Rule& rule : program.rules)
+    Rule::for_each_path(rule, [&](const Path& path) { for_each_call(path, use); });
+  for (std::size_t next = 0; next < used.size(); ++next) {
+    if (used[next]->kind == Definition::Kind::head) continue;
+    bodies.children.push_back({used[next]->name + " -> " + describe(used[next]->body, graph)});
+    for_each_call(used[next]->body, use);
+  }
+  for (const auto& definition : program.definitions)
+    if (definition->kind == Definition::Kind::non_terminal &&
+        (definition->shortest || is<Nothing>(definition->body)))
+      words.children.push_back({definition->name + ": " + describe(definition->shortest, graph)});
+  return {"definitions", {}, {std::move(bodies), std::move(words)}};
+}
+
+}  // namespace
+
+std::unique_ptr<Cursor> plan(Program& program, Limit limit, Context& context) {
+  Planner planner(program, context, reads_index(program, context));
+  if (program.evidence != Evidence::none) return plan_witnesses(program, limit, planner);
+  if (program.path) return plan_pairs(program.path, program.ends, limit, planner);
+  if (is_simulation(program.matching) && !program.rules.empty())
+    return plan_simulation(program.rules[0], program.matching == Matching::dual_simulation,
+                           planner);
+  std::vector<RulePlanPtr> rules;
+  for (const Rule& rule : program.rules) rules.push_back(plan_rule(rule, kInfinite, planner));
+  return match(rules, program.columns.size(), {}, {limit}, context.budget);
+}
+
+std::string explain(Cursor& cursor, const Program& program, const storage::Graph& graph) {
+  PlanNode plan = cursor.explain();
+  if (program.path && is_conjunctive(program.path) && program.evidence == Evidence::none)
+    plan = {"core " + describe(program.path, graph), {}, {std::move(plan)}};
+  const bool has_grammar = std::ranges::any_of(program.definitions, [](const auto& definition) {
+    return definition->kind != Definition::Kind::head;
+  });
+  return render(plan) + (has_grammar ? render(explain_grammar(program, graph)) : "");
+}
+
+}  // namespace waymark::query

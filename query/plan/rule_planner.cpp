@@ -1,0 +1,333 @@
+#include "query/plan/rule_planner.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <set>
+#include <tuple>
+#include <utility>
+
+#include "query/operators/joins/simulation.h"
+#include "query/rewrite/normalise.h"
+
+namespace waymark::query {
+namespace {
+
+constexpr std::uint32_t kUnplaced = std::numeric_limits<std::uint32_t>::max();
+
+// A detour guards an atom that has this many times its pairs, unless it has itself this many times
+// the edges of the graph: the estimate of a closure is too rough to justify listing more.
+constexpr double kGuardRatio = 8;
+// Detours are sought only in rules of at most this many atoms, and have at most so many themselves.
+constexpr std::size_t kMaxGuardedAtoms = 32;
+constexpr std::size_t kMaxDetourAtoms = 3;
+
+// Levels that do not depend on one another are skipped on the way back: `retreat` is the parent in
+// the elimination tree (Liu, "The role of elimination trees in sparse factorization").
+void find_retreats(JoinPlan& plan) {
+  std::vector<std::uint32_t> tops(plan.levels.size());
+  std::iota(tops.begin(), tops.end(), 0);
+  for (auto level = static_cast<std::uint32_t>(tops.size()); level-- > 0;) {
+    if (plan.distinct) {
+      plan.levels[level].retreat = level > 0 ? level - 1 : 0;
+      continue;
+    }
+    for (const std::uint32_t link : plan.levels[level].outgoing) {
+      for (std::uint32_t below = plan.links[link].to; below != level;) {
+        const std::uint32_t above = std::exchange(tops[below], level);
+        if (above == below) plan.levels[below].retreat = level;
+        below = above == below ? level : above;
+      }
+    }
+  }
+}
+
+// With the relations for sets only, unless it `is_listed`. The ends have about so many candidates.
+Connection connect(const Path& path, double sources, double targets, bool is_listed,
+                   Planner& planner) {
+  const auto way = [&](const Path& directed, double from) {
+    const Analysis& part = planner.analyse(directed);
+    RelationPtr images = planner.images(directed, from);
+    RelationPtr pairs =
+        is_listed && !is<Meet, Call>(directed) ? planner.rows(directed, {from}) : images;
+    const double share = part.figures.share(from);
+    return Connection::Way{std::move(images), std::move(pairs), part.figures.sources,
+                           part.figures.rows_cost(from) / std::max(share, 1e-12) / kTickCost,
+                           part.image_cost / kTickCost};
+  };
+  return {path, planner.analyse(path).figures.pairs, way(path, sources),
+          way(planner.analyser().inverse(path), targets),
+          planner.shared(normalise(test(path), Evidence::none))};
+}
+
+// Also lowers `sizes` to about what the filters leave of each variable.
+std::vector<Filter> plan_filters(const Rule& rule, std::vector<double>& sizes, Planner& planner) {
+  std::vector<Filter> filters;
+  for (Variable variable = 0; variable < rule.terms.size(); ++variable) {
+    const std::vector<Path>& written = rule.terms[variable].filters;
+    const auto pinned = std::ranges::find_if(
+        written, [](const Path& filter) { return sole_vertex(filter).has_value(); });
+    for (Path filter : written) {
+      // From one vertex to another, the search can come from both.
+      if (pinned != written.end() && is<Test>(filter) &&
+          sole_vertex(steps_of(parts_of(filter)[0]).back()))
+        filter = test(concat({*pinned, parts_of(filter)[0]}));
+      sizes[variable] = std::min(sizes[variable], planner.analyse(filter).figures.pairs);
+      filters.push_back({variable, planner.shared(filter)});
+    }
+  }
+  std::ranges::stable_sort(filters, {}, [&](const Filter& filter) {
+    return planner.analyse(filter.test->spec().path).figures.forward;
+  });
+  return filters;
+}
+
+class JoinPlanner {
+ public:
+  JoinPlanner(const Rule& rule, std::vector<double> sizes, Planner& planner)
+      : rule_(rule), planner_(planner), context_(planner.context()), incidence_(rule.incidence()) {
+    const std::vector<bool> is_free = rule.free_terms();
+    for (Variable variable = 0; variable < is_free.size(); ++variable)
+      states_.push_back({is_free[variable] ? Role::free : Role::checked, sizes[variable]});
+    const auto joined =
+        std::ranges::count_if(incidence_, [](const auto& atoms) { return !atoms.empty(); });
+    const bool cyclic = std::ssize(rule.atoms) >= joined;
+    guards_ = cyclic && rule.atoms.size() <= kMaxGuardedAtoms;
+    spread_sizes();
+    for (const Atom& atom : rule.atoms) {
+      const Figures& figures = planner.analyse(atom.path).figures;
+      states_[atom.source].size = std::min(states_[atom.source].size, figures.sources);
+      states_[atom.target].size = std::min(states_[atom.target].size, figures.targets);
+      if (const Arc* arc = as<Arc>(atom.path); arc != nullptr && cyclic) {
+        note_rows(states_[atom.source], *arc);
+        note_rows(states_[atom.target], arc->reversed());
+      }
+    }
+  }
+
+  std::vector<JoinPlan> plan() {
+    std::vector<Rank> ranks;
+    for (Variable variable = 0; variable < states_.size(); ++variable)
+      if (is_joined(variable)) ranks.push_back(rank(variable));
+    std::ranges::sort(ranks);
+    std::vector<Variable> roots;
+    std::vector<JoinPlan> plans;
+    for (const Rank& best : ranks) {
+      const Variable root = std::get<Variable>(best);
+      if (states_[root].explored) continue;
+      explore(root);
+      rule_.distinct && !rule_.terms[root].is_constant ? roots.push_back(root)
+                                                       : plans.push_back(plan_from({&root, 1}));
+    }
+    if (!roots.empty()) plans.push_back(plan_from(roots));
+    return plans;
+  }
+
+ private:
+  // Free variables go first, as they repeat no row; then those on the way to one. The rest are only
+  // checked to exist, once a row is complete.
+  enum class Role : std::uint8_t { free, connecting, checked };
+  struct State {
+    Role role;
+    double size;  // estimated candidates
+    bool explored = false;
+    int placed_neighbours = 0;
+    std::uint32_t level = kUnplaced;
+    double longest_rows = 1;  // as an edge of one of its atoms sees them
+  };
+  // The least goes first: by role, then the most constrained, with leaves last.
+  using Rank = std::tuple<Role, int, std::ptrdiff_t, double, Variable>;
+
+  Rank rank(Variable variable) const {
+    const State& state = states_[variable];
+    return {state.role, -state.placed_neighbours, -std::ssize(incidence_[variable]),
+            state.size * std::sqrt(state.longest_rows), variable};
+  }
+
+  // A cycle is closed by intersecting rows of the variables that came first, so hubs go late.
+  void note_rows(State& state, Arc arc) const {
+    const storage::ArcStats stats = context_.graph.stats(arc);
+    if (stats.edges == 0) return;
+    state.longest_rows = std::max(state.longest_rows, static_cast<double>(stats.squared_degrees) /
+                                                          static_cast<double>(stats.edges));
+  }
+
+  // As calibration will: a variable with few candidates leaves few to its neighbours.
+  void spread_sizes() {
+    std::set<std::pair<double, Variable>> open;
+    for (Variable variable = 0; variable < states_.size(); ++variable)
+      if (states_[variable].size < kInfinite) open.emplace(states_[variable].size, variable);
+    std::vector<bool> settled(states_.size());
+    while (!open.empty()) {
+      const auto [size, near] = open.extract(open.begin()).value();
+      if (settled[near]) continue;
+      settled[near] = true;
+      for (const std::uint32_t number : incidence_[near]) {
+        const Variable far = rule_.atoms[number].other(near);
+        if (settled[far]) continue;
+        const double reached =
+            planner_.analyser().reach(rule_.atoms[number].from(near), size).targets;
+        open.emplace(states_[far].size = std::min(states_[far].size, reached), far);
+      }
+    }
+  }
+
+  // The others only need a candidate.
+  bool is_joined(Variable variable) const {
+    return !incidence_[variable].empty() || states_[variable].role == Role::free ||
+           (rule_.distinct && !rule_.terms[variable].is_constant);
+  }
+
+  // Visits the part that holds `root`, and finds the bound variables on the way to its free ones:
+  // few of them, by going on from a free variable whenever there is one.
+  void explore(Variable root) {
+    struct Visit {
+      Variable variable;
+      std::size_t parent;
+    };
+    std::vector<Visit> visits{{root, 0}};
+    std::set<std::pair<Role, std::size_t>> open{{Role::free, 0}};
+    states_[root].explored = true;
+    while (!open.empty()) {
+      const std::size_t next = open.extract(open.begin()).value().second;
+      for (const std::uint32_t atom : incidence_[visits[next].variable]) {
+        const Variable far = rule_.atoms[atom].other(visits[next].variable);
+        if (std::exchange(states_[far].explored, true)) continue;
+        open.emplace(states_[far].role, visits.size());
+        visits.push_back({far, next});
+      }
+    }
+    for (std::size_t visit = visits.size() - 1; visit > 0; --visit) {
+      Role& parent = states_[visits[visits[visit].parent].variable].role;
+      if (states_[visits[visit].variable].role != Role::checked)
+        parent = std::min(parent, Role::connecting);
+    }
+  }
+
+  JoinPlan plan_from(std::span<const Variable> roots) {
+    JoinPlan plan;
+    plan.distinct = rule_.distinct;
+    std::set<Rank> frontier;
+    for (const Variable root : roots) frontier.insert(rank(root));
+    while (!frontier.empty()) {
+      const auto variable = std::get<Variable>(frontier.extract(frontier.begin()).value());
+      states_[variable].level = static_cast<std::uint32_t>(plan.levels.size());
+      plan.levels.push_back({variable, states_[variable].role == Role::free});
+      for (const std::uint32_t atom : incidence_[variable]) {
+        const Variable far = rule_.atoms[atom].other(variable);
+        if (states_[far].level != kUnplaced) continue;
+        frontier.erase(rank(far));
+        ++states_[far].placed_neighbours;
+        frontier.insert(rank(far));
+      }
+    }
+    add_links(plan);
+    find_retreats(plan);
+    return plan;
+  }
+
+  void add_links(JoinPlan& plan) {
+    for (std::uint32_t from = 0; from < plan.levels.size(); ++from) {
+      const Variable near = plan.levels[from].variable;
+      for (const std::uint32_t atom : incidence_[near]) {
+        const std::uint32_t to = states_[rule_.atoms[atom].other(near)].level;
+        if (to < from) continue;
+        plan.levels[from].outgoing.push_back(static_cast<std::uint32_t>(plan.links.size()));
+        plan.levels[to].incoming.push_back(static_cast<std::uint32_t>(plan.links.size()));
+        const Variable far = plan.levels[to].variable;
+        const Path path = guarded(rule_.atoms[atom].from(near), near, far);
+        plan.links.push_back(
+            {from, to, connect(path, states_[near].size, states_[far].size, true, planner_)});
+      }
+    }
+    for (JoinPlan::Level& level : plan.levels)
+      std::ranges::stable_sort(level.incoming, {},
+                               [&](std::uint32_t link) { return plan.links[link].atom.pairs; });
+  }
+
+  // Calibration cannot shrink a closure within a large strongly connected component. Intersected
+  // with a small detour round its cycle, which every match satisfies, it is probed and not listed.
+  Path guarded(const Path& path, Variable near, Variable far) {
+    if (!guards_ || is<Arc>(path)) return path;
+    std::vector<Variable> route{near};
+    Path best;
+    const auto edges = static_cast<double>(context_.graph.edge_count());
+    double fewest =
+        std::min(planner_.analyse(path).figures.pairs / kGuardRatio, edges * kGuardRatio);
+    for_each_detour(route, identity(), far, [&](const Path& detour) {
+      const double pairs = planner_.analyse(detour).figures.pairs;
+      if (pairs < fewest) std::tie(best, fewest) = std::pair(detour, pairs);
+    });
+    return best ? meet({best, path}) : path;
+  }
+
+  template <class Visit>
+  void for_each_detour(std::vector<Variable>& route, const Path& so_far, Variable end,
+                       const Visit& visit) {
+    const Variable near = route.back();
+    for (const std::uint32_t number : incidence_[near]) {
+      const Atom& atom = rule_.atoms[number];
+      const Variable far = atom.other(near);
+      if (!is_local(atom.path) || std::ranges::find(route, far) != route.end()) continue;
+      const Path longer = concat({so_far, atom.from(near)});
+      if (far == end && route.size() > 1) visit(longer);
+      if (far == end || route.size() == kMaxDetourAtoms) continue;
+      route.push_back(far);
+      for_each_detour(route, longer, end, visit);
+      route.pop_back();
+    }
+  }
+
+  const Rule& rule_;
+  Planner& planner_;
+  Context& context_;
+  std::vector<std::vector<std::uint32_t>> incidence_;
+  bool guards_;
+  std::vector<State> states_;
+};
+
+}  // namespace
+
+RulePlanPtr plan_rule(const Rule& rule, double first_column, Planner& planner) {
+  std::vector<double> sizes(rule.terms.size(), kInfinite);
+  if (!rule.head.empty()) sizes[rule.head[0]] = first_column;
+  RulePlan plan{rule, &planner.context(), plan_filters(rule, sizes, planner)};
+  plan.joins = JoinPlanner(rule, std::move(sizes), planner).plan();
+  return std::make_shared<const RulePlan>(std::move(plan));
+}
+
+std::vector<RulePlanPtr> plan_head(const Call& use, double sources, Planner& planner) {
+  std::vector<RulePlanPtr> plans;
+  for (Rule rule : use.definition->rules) {
+    if (use.inverse) std::ranges::reverse(rule.head);
+    plans.push_back(plan_rule(rule, sources, planner));
+  }
+  return plans;
+}
+
+std::unique_ptr<Cursor> plan_simulation(const Rule& rule, bool dual, Planner& planner) {
+  Context& context = planner.context();
+  std::vector<double> sizes(rule.terms.size(), kInfinite);
+  RulePlan plan{rule, &context, plan_filters(rule, sizes, planner)};
+  // A repetition that stays a letter has its pairs listed, so it is written out as far as fits.
+  constexpr std::uint64_t kBytesForNode = 256;
+  const std::uint64_t unroll_limit = std::clamp<std::uint64_t>(
+      context.budget.memory_left() / kBytesForNode / (context.graph.vertex_count() + 1) /
+          rule.atoms.size(),
+      kShortRepetition,
+      std::max<std::uint64_t>(kShortRepetition, context.graph.vertex_count() / 4));
+  std::vector<Requirement> requirements;
+  const auto require = [&](const Atom& atom, Variable near) {
+    const Path path = atom.from(near);
+    requirements.push_back({near, atom.other(near),
+                            connect(path, sizes[near], sizes[atom.other(near)], false, planner),
+                            planner.plain_machine(path, static_cast<std::uint32_t>(unroll_limit))});
+  };
+  for (const Atom& atom : rule.atoms) require(atom, atom.source);
+  for (const Atom& atom : rule.atoms)
+    if (dual) require({atom.target, atom.source, inverse(atom.path)}, atom.target);
+  return simulate(std::move(plan), std::move(requirements), dual);
+}
+
+}  // namespace waymark::query

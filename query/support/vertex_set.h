@@ -1,0 +1,108 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "storage/graph/graph.h"
+#include "storage/graph/pair_table.h"
+#include "storage/support/bits.h"
+#include "storage/support/budget.h"
+#include "storage/support/clear_words.h"
+
+namespace waymark::query {
+
+// A set of vertices as both a bitset and a list, so that testing and inserting take constant time,
+// and making, visiting and clearing it follow its size rather than the graph's.
+class VertexSet {
+ public:
+  // Empty, with room for every ID below `bound`.
+  VertexSet(std::uint32_t bound, Budget& budget);
+  // The set bits of `words`, which has one word for every 64 IDs of the graph.
+  explicit VertexSet(const Buffer<bits::Word>& words);
+  VertexSet(const VertexSet& other);
+  VertexSet(VertexSet&& other) noexcept;
+  VertexSet& operator=(VertexSet other) noexcept;
+  ~VertexSet() { clear(); }
+  static VertexSet all(const storage::Graph& graph, Budget& budget) {
+    return VertexSet(graph.vertex_bits(budget));
+  }
+
+  std::size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
+  bool contains(VertexId vertex) const { return bits::test(words_.data(), raw(vertex)); }
+
+  // In order of insertion, or ascending after sort(). Inserting invalidates the span.
+  Vertices members() const { return {slots_.data(), size_}; }
+  std::span<const bits::Word> words() const { return {words_.data(), words_.size()}; }
+
+  // Whether the vertex was new.
+  bool insert(VertexId vertex) {
+    if (contains(vertex)) return false;
+    if (size_ == slots_.size()) [[unlikely]]
+      grow(1);
+    slots_[size_++] = vertex;
+    bits::set(words_.data(), raw(vertex));
+    return true;
+  }
+
+  // The inner loop of most evaluators. Whether a vertex is new cannot be predicted, so it is
+  // written in any case, and counted only if it is.
+  void insert(Vertices vertices) {
+    if (size_ + vertices.size() > slots_.size()) [[unlikely]]
+      grow(vertices.size());
+    bits::Word* const words = words_.data();
+    VertexId* next = slots_.data() + size_;
+    for (const VertexId vertex : vertices) {
+      const bits::Word word = words[raw(vertex) / 64];
+      const bits::Word with = word | bits::Word{1} << (raw(vertex) % 64);
+      words[raw(vertex) / 64] = with;
+      *next = vertex;
+      next += with != word ? 1 : 0;
+    }
+    size_ = static_cast<std::size_t>(next - slots_.data());
+  }
+
+  template <class Predicate>
+  void keep_if(Predicate keep) {
+    std::size_t kept = 0;
+    for (const VertexId vertex : members()) {
+      if (keep(vertex)) {
+        slots_[kept++] = vertex;
+      } else {
+        bits::reset(words_.data(), raw(vertex));
+      }
+    }
+    size_ = kept;
+  }
+  void intersect(const VertexSet& other) {
+    keep_if([&](VertexId vertex) { return other.contains(vertex); });
+  }
+
+  void sort();
+  void clear() {
+    if (size_ * 4 > words_.size()) {
+      clear_words();
+    } else {
+      for (const VertexId vertex : members()) words_.data()[raw(vertex) / 64] = 0;
+    }
+    size_ = 0;
+  }
+
+ private:
+  void grow(std::size_t more);
+  void clear_words();
+  void list(const bits::Word* words);
+
+  ClearWords words_;        // a bit is set only while its vertex is among the members
+  Buffer<VertexId> slots_;  // the members, then spare room
+  std::size_t size_ = 0;
+};
+
+// Where no set stands for all vertices.
+inline const VertexSet* or_null(const std::optional<VertexSet>& set) {
+  return set ? &*set : nullptr;
+}
+
+}  // namespace waymark::query
