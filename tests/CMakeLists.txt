@@ -27,7 +27,7 @@ foreach(folder IN LISTS folders)
   add_executable(${name} ${sources})
   waymark_configure_test(${name})
   target_link_libraries(${name} PRIVATE test_support GTest::gtest_main RocksDB::rocksdb-shared
-                        ZLIB::ZLIB)
+                        LibArchive::LibArchive ZLIB::ZLIB)
   if(WAYMARK_SANITIZE)
     target_precompile_headers(${name} REUSE_FROM test_support)
   endif()

@@ -19,6 +19,10 @@ void check(const QueryCommand& command) {
   check(command.settings);
 }
 
+void check(const ImportCommand& command) {
+  if (command.files.empty() && command.options.vertices.empty()) refuse("FILE is required");
+}
+
 void check(const IndexCommand& command) {
   const IndexOptions& options = command.options;
   if (command.drop && (command.has_k || options.intersections || options.full || options.budget ||

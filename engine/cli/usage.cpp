@@ -120,8 +120,10 @@ Usage usage_of(ImportCommand& command) {
   return {"import",
           "Create a database from files, or add them to one",
           {database(command.database),
-           {"FILE", "", "A table or RDF, perhaps gzipped; - is standard input",
-            append(command.files), Times::at_least_once},
+           {"FILE", "", "A graph file, perhaps packed; - is standard input", append(command.files),
+            Times::any},
+           {"--vertices", "FILE", "A table with a row for each vertex; may be repeated",
+            append(options.vertices), Times::any},
            choice<InputFormat>("--format", options.format, "Default: by the name, else the content",
                                {{"tsv", InputFormat::tsv},
                                 {"csv", InputFormat::csv},
@@ -129,7 +131,12 @@ Usage usage_of(ImportCommand& command) {
                                 {"edge", InputFormat::edge},
                                 {"nt", InputFormat::nt},
                                 {"nq", InputFormat::nq},
-                                {"ttl", InputFormat::ttl}}),
+                                {"ttl", InputFormat::ttl},
+                                {"trig", InputFormat::trig},
+                                {"rdfxml", InputFormat::rdfxml},
+                                {"graphml", InputFormat::graphml},
+                                {"obo", InputFormat::obo},
+                                {"mtx", InputFormat::mtx}}),
            {"--columns", "LIST", "What each column holds: source, label, target, or - to skip it",
             assign(options.columns, parse_columns)},
            {"--header", "", "The first row names the columns", set_header(true)},
@@ -138,11 +145,21 @@ Usage usage_of(ImportCommand& command) {
            {"--separator", "CHARACTER", "What stands between fields; also tab or space",
             assign(options.separator, parse_separator)},
            encoding(options.encoding),
-           {"--base", "IRI", "The base of relative IRIs in Turtle", assign(options.base)}},
+           {"--base", "IRI", "The base of relative IRIs in RDF", assign(options.base)},
+           choice<IdSpaces>("--id-spaces", options.id_spaces,
+                            "Name vertices as in Firm:1, or take equal IDs for one vertex",
+                            {{"prefix", IdSpaces::prefix}, {"merge", IdSpaces::merge}}),
+           toggle("--undirected", options.undirected, "Store each edge both ways"),
+           memory_limit(options.memory_limit),
+           threads(options.threads),
+           {"--unpack-limit", "SIZE",
+            "The most that a file may unpack to; default: 1,000 times its size",
+            assign(options.unpack_limit, parse_bytes)}},
           "  waymark import social.db people.csv\n"
           "  waymark import web.db links.txt.gz --label links_to\n"
           "  waymark import roads.db roads.tsv --columns source,target,-,label\n"
-          "  xzcat data.nt.xz | waymark import rdf.db - --format nt"};
+          "  waymark import firms.db seats.csv --vertices firms.csv --id-spaces prefix\n"
+          "  waymark import rdf.db dump.nt.xz --memory-limit 1G"};
 }
 
 Usage usage_of(IndexCommand& command) {

@@ -1,67 +1,50 @@
 #include "engine/formats/graph_reader.h"
 
-#include <array>
 #include <utility>
 
+#include "engine/formats/graph_file.h"
+#include "engine/formats/obo_reader.h"
 #include "engine/formats/rdf/iri.h"
-#include "engine/formats/rdf/rdf_reader.h"
+#include "engine/formats/rdf/turtle_reader.h"
+#include "engine/formats/recognise.h"
 #include "engine/formats/tables/columns.h"
-#include "engine/formats/tables/edge_reader.h"
+#include "engine/formats/tables/numbered.h"
 #include "engine/formats/tables/table_reader.h"
 #include "engine/formats/text/strings.h"
+#include "engine/formats/xml/xml_reader.h"
 #include "storage/support/failure.h"
 
 namespace waymark::formats {
 namespace {
 
-InputFormat format_of_name(const std::filesystem::path& file) {
-  constexpr std::array<std::pair<std::string_view, InputFormat>, 8> kExtensions{
-      {{".tsv", InputFormat::tsv},
-       {".tab", InputFormat::tsv},
-       {".csv", InputFormat::csv},
-       {".edge", InputFormat::edge},
-       {".nt", InputFormat::nt},
-       {".nq", InputFormat::nq},
-       {".ttl", InputFormat::ttl},
-       {".turtle", InputFormat::ttl}}};
-  std::filesystem::path name = lower_case(file.filename().string());
-  if (name.extension() == ".gz") name = name.stem();
-  for (const auto& [extension, format] : kExtensions)
-    if (name.extension() == extension) return format;
-  return InputFormat::automatic;
-}
-
-// The first line that is neither empty nor a comment.
-std::string_view first_line(std::string_view text) {
-  while (!text.empty()) {
-    const std::size_t end = std::min(text.find_first_of("\r\n"), text.size() - 1) + 1;
-    const std::string_view line = trimmed(text.substr(0, end - is_line_end(text[end - 1])));
-    if (!line.empty() && line[0] != '#') return line;
-    text.remove_prefix(end);
-  }
-  return {};
-}
-
-bool describes_table(const ImportOptions& options) {
-  return !options.columns.empty() || options.header || options.label || options.separator;
-}
-
-InputFormat format_of_content(TextInput& input, const ImportOptions& options) {
-  if (describes_table(options)) return InputFormat::txt;
-  const std::string_view line = first_line(input.sample());
-  if (line.starts_with("<?xml") || line.starts_with("{\"") || line.starts_with("[{") ||
-      line == "{" || line == "[")
-    input.fail(1, "XML and JSON cannot be imported; convert the file to a table or to Turtle");
-  if (const auto format = rdf_format_of(line)) return *format;
-  return looks_like_edge_file(input) ? InputFormat::edge : InputFormat::txt;
-}
-
-bool is_rdf(InputFormat format) {
-  return format == InputFormat::nt || format == InputFormat::nq || format == InputFormat::ttl;
-}
-
 void require(bool condition, const char* message) {
   if (!condition) throw Failure(Fault::invalid_argument, message);
+}
+
+bool is_table(InputFormat format) {
+  return format == InputFormat::tsv || format == InputFormat::csv || format == InputFormat::txt;
+}
+
+bool is_like_turtle(InputFormat format) {
+  return format == InputFormat::nt || format == InputFormat::nq || format == InputFormat::ttl ||
+         format == InputFormat::trig;
+}
+
+void read_format(GraphFile& file) {
+  if (is_table(file.format)) return read_table(file);
+  if (file.lists_vertices && !file.in_archive)
+    throw Malformed("--vertices takes a table; give this file without that flag");
+  const ImportOptions& options = file.options;
+  switch (file.format) {
+    case InputFormat::edge: read_edge_file(file); break;
+    case InputFormat::mtx: read_matrix_market(file); break;
+    case InputFormat::obo: read_obo(file); break;
+    default: is_like_turtle(file.format) ? read_turtle(file) : read_xml(file);
+  }
+  const bool is_graphml = file.format == InputFormat::graphml;
+  if (options.header || options.separator || (!options.columns.empty() && !is_graphml) ||
+      (options.label && !is_graphml && file.format != InputFormat::mtx))
+    file.remarks.emplace_back("this is no table, so the flags for tables were not used");
 }
 
 }  // namespace
@@ -82,28 +65,74 @@ void check_options(const ImportOptions& options) {
           "--columns must name a source and a target, as in source,target,label");
 }
 
-ImportSummary::File read_graph(const std::filesystem::path& file, std::unique_ptr<Source> bytes,
-                               const ImportOptions& options, GraphSink& sink) {
-  InputFormat format = options.format;
-  if (format == InputFormat::automatic) format = format_of_name(file);
-  // RDF is UTF-8 by definition, so other bytes in it are damage rather than a code page.
-  TextInput input(display_name(file), std::move(bytes),
-                  is_rdf(format) && options.encoding.empty() ? "UTF-8" : options.encoding);
-  if (format == InputFormat::automatic) format = format_of_content(input, options);
+GraphReader::GraphReader(const ImportOptions& options, std::size_t files, storage::Loader& loader,
+                         IdSpaceList& spaces, std::size_t piece_bytes)
+    : options_(options),
+      has_several_(files > 1),
+      piece_bytes_(piece_bytes != 0 ? piece_bytes : loader.workshop().batch_bytes() / 2 + 1),
+      sink_(loader, options.undirected),
+      spaces_(spaces) {}
 
-  ImportSummary::File summary;
-  if (is_rdf(format)) {
-    const std::string own_iri = file == "-" ? "" : file_iri(file);
-    summary = read_rdf(input, format, options.base.value_or(own_iri), sink);
-  } else {
-    summary = format == InputFormat::edge ? read_edge_file(input, sink)
-                                          : read_table(input, format, options, sink);
+void GraphReader::read(const std::filesystem::path& path, std::unique_ptr<Source> bytes,
+                       bool lists_vertices) {
+  const std::size_t before = summaries_.size();
+  std::vector<std::string> skipped;
+  try {
+    unpack({path, std::move(bytes)}, options_.unpack_limit, [&](Member member) {
+      if (member.in_archive && is_side_file(member.path))
+        skipped.push_back(member.path.filename());
+      else
+        read_member(std::move(member), lists_vertices);
+    });
+    if (summaries_.size() == before) throw Malformed("the archive holds no graph file");
+  } catch (const Malformed& fault) {
+    throw Failure(Fault::invalid_input, display_name(path) + ": " + fault.what());
   }
-  if (describes_table(options) && (is_rdf(format) || format == InputFormat::edge))
-    summary.remarks.emplace_back("this is no table, so the flags for tables were not used");
-  summary.name = input.name();
-  summary.reading = input.description() + ", " + summary.reading;
-  return summary;
+  if (!skipped.empty())
+    summaries_.back().remarks.push_back("skipped " + counted(skipped.size(), "file") +
+                                        " of the archive, from " + excerpt(skipped.front()));
+}
+
+void GraphReader::read_member(Member member, bool lists_vertices) {
+  const std::string name = display_name(member.path);
+  InputFormat format = options_.format;
+  try {
+    if (format == InputFormat::automatic) format = format_of_name(member.path);
+  } catch (const Malformed& fault) {
+    throw Failure(Fault::invalid_input, name + ":1: " + fault.what());
+  }
+  // RDF is UTF-8 by definition, so other bytes in it are damage rather than a code page.
+  TextInput input(
+      name, std::move(member.bytes),
+      is_like_turtle(format) && options_.encoding.empty() ? "UTF-8" : options_.encoding);
+  GraphFile file{.path = std::move(member.path),
+                 .input = input,
+                 .format = format,
+                 .options = options_,
+                 .sink = sink_,
+                 .spaces = spaces_,
+                 .lent_header = lent_header_,
+                 .piece_bytes = piece_bytes_,
+                 .lists_vertices = lists_vertices,
+                 .in_archive = member.in_archive,
+                 .among_several = has_several_ || member.in_archive};
+  const std::uint64_t edges_before = sink_.edges();
+  try {
+    if (options_.format == InputFormat::automatic)
+      file.format = format_of_content(input, format, options_);
+    read_format(file);
+  } catch (const Malformed& fault) {
+    input.fail(input.line(), fault.what());
+  }
+  summaries_.push_back({.name = name,
+                        .edges = sink_.edges() - edges_before,
+                        .reading = input.encoding() + member.packing + ", " + file.reading,
+                        .remarks = std::move(file.remarks)});
+}
+
+std::vector<ImportSummary::File> GraphReader::finish() {
+  sink_.feed().commit();
+  return std::move(summaries_);
 }
 
 }  // namespace waymark::formats

@@ -6,6 +6,7 @@
 #include "engine/formats/tables/records.h"
 #include "engine/formats/text/strings.h"
 #include "engine/formats/text/text_input.h"
+#include "engine/formats/text/unpack.h"
 #include "engine/guarded.h"
 #include "query/syntax/names.h"
 
@@ -16,8 +17,8 @@ using formats::RecordReader;
 using formats::TextInput;
 
 TextInput open_text(const std::filesystem::path& file, const ReadOptions& options) {
-  return {formats::display_name(file), formats::file_source(file, options.cancel),
-          options.encoding};
+  return {formats::display_name(file),
+          formats::decompressed(formats::file_source(file, options.cancel)), options.encoding};
 }
 
 std::string with_line_feeds(std::string_view text) {

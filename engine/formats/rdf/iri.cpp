@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/formats/text/source.h"
 #include "engine/formats/text/strings.h"
 
 namespace waymark::formats {
@@ -50,21 +51,6 @@ std::string merged_path(const Parts& base, std::string_view path) {
   return std::string(base.path.substr(0, base.path.rfind('/') + 1)).append(path);
 }
 
-bool is_iri_character(char c) {
-  switch (c) {
-    case '<':
-    case '>':
-    case '"':
-    case '{':
-    case '}':
-    case '|':
-    case '^':
-    case '`':
-    case '\\': return false;
-    default: return static_cast<unsigned char>(c) > ' ';
-  }
-}
-
 }  // namespace
 
 bool has_scheme(std::string_view iri) {
@@ -74,8 +60,7 @@ bool has_scheme(std::string_view iri) {
 }
 
 bool is_absolute_iri(std::string_view iri) {
-  return has_scheme(iri) && std::ranges::all_of(iri, [](char c) { return is_iri_character(c); }) &&
-         is_utf8(iri);
+  return has_scheme(iri) && find_iri_end(iri, 0) == iri.size() && is_utf8(iri);
 }
 
 std::string resolve_iri(std::string_view base, std::string_view reference) {
@@ -102,6 +87,15 @@ void append_percent_encoded(std::string& iri, std::string_view text) {
       append_hex(iri, static_cast<unsigned char>(c));
     }
   }
+}
+
+std::string absolute_iri(std::string_view base, std::string_view reference) {
+  if (find_iri_end(reference, 0) < reference.size())
+    throw Malformed("the IRI " + excerpt(reference) + " has a character that none may");
+  if (has_scheme(reference)) return std::string(reference);
+  if (base.empty())
+    throw Malformed("the relative IRI " + excerpt(reference) + " needs a base; pass --base");
+  return resolve_iri(base, reference);
 }
 
 std::string file_iri(const std::filesystem::path& file) {

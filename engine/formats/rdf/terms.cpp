@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/formats/rdf/iri.h"
+#include "engine/formats/text/scan.h"
 #include "engine/formats/text/strings.h"
 
 namespace waymark::formats {
@@ -19,19 +20,6 @@ bool is_iri(std::string_view name) {
          is_absolute_iri(name.substr(1, name.size() - 2));
 }
 
-// PN_CHARS of the N-Triples grammar.
-bool is_name_character(char32_t c) {
-  if (c < 0x80) {
-    const auto ascii = static_cast<char>(c);
-    return is_letter(ascii) || is_digit(ascii) || c == '_' || c == '-';
-  }
-  return c == 0xB7 || (c >= 0xC0 && c <= 0x1FFF && c != 0xD7 && c != 0xF7 && c != 0x37E) ||
-         c == 0x200C || c == 0x200D || c == 0x203F || c == 0x2040 || (c >= 0x2070 && c <= 0x218F) ||
-         (c >= 0x2C00 && c <= 0x2FEF) || (c >= 0x3001 && c <= 0xD7FF) ||
-         (c >= 0xF900 && c <= 0xFDCF) || (c >= 0xFDF0 && c <= 0xFFFD) ||
-         (c >= 0x10000 && c <= 0xEFFFF);
-}
-
 bool is_local_name(std::string_view text) {
   if (text.empty() || text.back() == '.') return false;
   while (!text.empty()) {
@@ -45,13 +33,6 @@ bool is_local_name(std::string_view text) {
 bool is_blank_node(std::string_view name) {
   return name.starts_with("_:") && is_local_name(name.substr(2)) && name[2] != '-' &&
          name[2] != '.';
-}
-
-bool is_language(std::string_view tag) {
-  const auto allowed = [](char c) { return (c >= 'a' && c <= 'z') || is_digit(c) || c == '-'; };
-  const std::string_view first = tag.substr(0, tag.find('-'));
-  return !first.empty() && std::ranges::all_of(first, is_letter) &&
-         std::ranges::all_of(tag, allowed) && tag.back() != '-' && tag.find("--") == tag.npos;
 }
 
 // The length of the escape that `text` starts with, or 0 if append_literal writes no such thing.
@@ -77,10 +58,32 @@ bool is_literal(std::string_view name) {
   if (at == name.size()) return false;
   const std::string_view rest = name.substr(at + 1);
   if (rest.starts_with("^^")) return is_iri(rest.substr(2)) && rest.substr(2) != kPlainString;
-  return rest.empty() || (rest[0] == '@' && is_language(rest.substr(1)));
+  return rest.empty() ||
+         (rest[0] == '@' && is_language(rest.substr(1)) && rest == lower_case(rest));
 }
 
 }  // namespace
+
+bool is_name_start(char32_t c) {
+  if (c < 0x80) return is_letter(static_cast<char>(c));
+  return (c >= 0xC0 && c <= 0x2FF && c != 0xD7 && c != 0xF7) ||
+         (c >= 0x370 && c <= 0x1FFF && c != 0x37E) || c == 0x200C || c == 0x200D ||
+         (c >= 0x2070 && c <= 0x218F) || (c >= 0x2C00 && c <= 0x2FEF) ||
+         (c >= 0x3001 && c <= 0xD7FF) || (c >= 0xF900 && c <= 0xFDCF) ||
+         (c >= 0xFDF0 && c <= 0xFFFD) || (c >= 0x10000 && c <= 0xEFFFF);
+}
+
+bool is_name_character(char32_t c) {
+  return is_name_start(c) || (c >= '0' && c <= '9') || c == '_' || c == '-' || c == 0xB7 ||
+         (c >= 0x300 && c <= 0x36F) || c == 0x203F || c == 0x2040;
+}
+
+bool is_language(std::string_view tag) {
+  const auto allowed = [](char c) { return is_letter(c) || is_digit(c) || c == '-'; };
+  const std::string_view first = tag.substr(0, tag.find('-'));
+  return !first.empty() && std::ranges::all_of(first, is_letter) &&
+         std::ranges::all_of(tag, allowed) && tag.back() != '-' && tag.find("--") == tag.npos;
+}
 
 TermKind term_kind(std::string_view name) {
   if (is_iri(name)) return TermKind::iri;
@@ -91,15 +94,19 @@ TermKind term_kind(std::string_view name) {
 void append_literal(std::string& name, std::string_view text, std::string_view language,
                     std::string_view datatype) {
   name += '"';
-  for (const char c : text) {
-    if (!is_control(c) && c != '"' && c != '\\') {
-      name += c;
-    } else if (const std::size_t at = kEscaped.find(c); at != kEscaped.npos) {
+  for (;; text.remove_prefix(1)) {
+    const std::size_t plain = find_byte(text, 0, [](auto c) {
+      return ((c >= 0) & (c < ' ')) | (c == '\x7F') | (c == '"') | (c == '\\');
+    });
+    name.append(text, 0, plain);
+    text.remove_prefix(plain);
+    if (text.empty()) break;
+    if (const std::size_t at = kEscaped.find(text[0]); at != kEscaped.npos) {
       name += '\\';
       name += kEscapes[at];
     } else {
       name += "\\u00";
-      append_hex(name, static_cast<unsigned char>(c));
+      append_hex(name, static_cast<unsigned char>(text[0]));
     }
   }
   name += '"';

@@ -13,6 +13,12 @@ enum class TermKind { iri, blank_node, literal, other };
 // What a name is, if written into an N-Triples file as it stands.
 TermKind term_kind(std::string_view name);
 
+// PN_CHARS_BASE and PN_CHARS of the Turtle grammar.
+bool is_name_start(char32_t c);
+bool is_name_character(char32_t c);
+// As in `en-GB`.
+bool is_language(std::string_view tag);
+
 // At most one of `language` and `datatype`, the name of an IRI, is given.
 void append_literal(std::string& name, std::string_view text, std::string_view language,
                     std::string_view datatype);

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <string_view>
-#include <unordered_set>
 #include <vector>
 
 #include "engine/formats/text/source.h"
@@ -39,7 +38,8 @@ constexpr std::array<UsualNames, 7> kUsualNames{{
 // "Source Node", "source_id" and "SOURCE" all give "source".
 std::string stem(std::string_view name) {
   std::string letters = lower_case(name);
-  std::erase_if(letters, [](char c) { return c == ' ' || c == '_' || c == '-' || c == '~'; });
+  std::erase_if(letters,
+                [](char c) { return c == ' ' || c == '_' || c == '-' || c == '~' || c == '.'; });
   for (const std::string_view suffix : {"id", "name", "node", "vertex"})
     if (letters.size() > suffix.size() && letters.ends_with(suffix))
       letters.resize(letters.size() - suffix.size());
@@ -65,8 +65,7 @@ std::optional<Claim> claim_of(std::string_view name) {
   const std::string word = stem(name);
   const int demotion = word == lower_case(name) ? 0 : 1;
   for (const auto& [claim, names] : kUsualNames)
-    if (names.find(" " + word + " ") != names.npos)
-      return Claim{claim.role, 2 * claim.rank + demotion};
+    if (is_among(word, names)) return Claim{claim.role, 2 * claim.rank + demotion};
   return std::nullopt;
 }
 
@@ -89,42 +88,14 @@ std::size_t best(const std::vector<std::pair<int, std::size_t>>& found, Names na
   return found[0].second;
 }
 
-std::string_view field(const SampleRow& row, std::size_t column) {
-  return column < row.fields.size() ? std::string_view(row.fields[column]) : std::string_view();
-}
-
-// Gephi's column Type says whether an edge is directed.
-bool holds_directions(std::span<const SampleRow> data, std::size_t column) {
+bool holds_directions(SampleRows data, std::size_t column) {
   return !data.empty() && std::ranges::all_of(data, [&](const SampleRow& row) {
-    const std::string_view value = field(row, column);
-    return value == "Directed" || value == "Undirected" || value == "Mixed";
+    return is_among(lower_case(row[column]), " directed undirected mixed ");
   });
 }
 
-bool is_empty(std::span<const SampleRow> data, std::size_t column) {
-  return std::ranges::all_of(data,
-                             [&](const SampleRow& row) { return field(row, column).empty(); });
-}
-
-struct ColumnEvidence {
-  std::unordered_set<std::string_view> values;
-  bool numeric = true;
-  bool meets_sources = false;  // some value is the source of an edge, other than as a loop
-};
-
-std::array<ColumnEvidence, 3> gather(std::span<const SampleRow> data) {
-  std::array<ColumnEvidence, 3> columns;
-  for (std::size_t column = 0; column < columns.size(); ++column) {
-    ColumnEvidence& evidence = columns[column];
-    for (const SampleRow& row : data) {
-      if (row.filled < columns.size()) continue;
-      const std::string_view value = row.fields[column];
-      evidence.values.insert(value);
-      evidence.numeric = evidence.numeric && is_number(value);
-      evidence.meets_sources |= value != row.fields[0] && columns[0].values.contains(value);
-    }
-  }
-  return columns;
+bool is_empty(SampleRows data, std::size_t column) {
+  return std::ranges::all_of(data, [&](const SampleRow& row) { return row[column].empty(); });
 }
 
 }  // namespace
@@ -133,19 +104,37 @@ bool is_header(Names names) {
   return !candidates(names, Role::source).empty() && !candidates(names, Role::target).empty();
 }
 
-bool is_column_name(const std::string& name) { return claim_of(name).has_value(); }
+bool is_column_name(std::string_view name) { return claim_of(name).has_value(); }
 
-Columns columns_of_header(Names names, std::span<const SampleRow> data) {
+Columns columns_of_header(Names names, SampleRows data) {
   Columns columns{.source = best(candidates(names, Role::source), names, "source"),
                   .target = best(candidates(names, Role::target), names, "target")};
+  columns.label = label_column(names, data);
+  return columns;
+}
+
+std::optional<std::size_t> direction_column(Names names, SampleRows data) {
+  for (std::size_t column = 0; column < names.size(); ++column)
+    if (stem(names[column]) == "type" && holds_directions(data, column)) return column;
+  return std::nullopt;
+}
+
+std::optional<std::size_t> label_column(Names names, SampleRows data) {
   auto labels = candidates(names, Role::label);
-  std::erase_if(labels, [&](const auto& candidate) {
-    return stem(names[candidate.second]) == "type" && holds_directions(data, candidate.second);
-  });
+  const auto directions = direction_column(names, data);
+  std::erase_if(labels, [&](const auto& candidate) { return candidate.second == directions; });
+  const auto has = [&](const char* word) { return std::ranges::count(names, word, stem) > 0; };
+  if (has("subject") && has("object") && has("predicate"))
+    std::erase_if(labels, [&](const auto& one) { return stem(names[one.second]) != "predicate"; });
   if (labels.size() > 1 && is_empty(data, labels[0].second) && !is_empty(data, labels[1].second))
     labels.erase(labels.begin());
-  if (!labels.empty()) columns.label = best(labels, names, "label");
-  return columns;
+  if (labels.empty()) return std::nullopt;
+  return best(labels, names, "label");
+}
+
+std::optional<int> label_rank(std::string_view name) {
+  const std::optional<Claim> claim = claim_of(name);
+  return claim && claim->role == Role::label ? std::optional(claim->rank) : std::nullopt;
 }
 
 bool contradicts(Names roles, Names header) {
@@ -168,32 +157,6 @@ std::optional<Columns> columns_named(Names wanted, Names header) {
   }
   if (found.size() == 2) return Columns{.source = found[0], .target = found[1]};
   return Columns{.source = found[0], .label = found[1], .target = found[2]};
-}
-
-LabelPlace find_label(std::span<const SampleRow> data) {
-  const auto [first, second, third] = gather(data);
-  const std::size_t sources = first.values.size();
-  const std::size_t seconds = second.values.size();
-  const std::size_t thirds = third.values.size();
-
-  // Numbered labels and numbered vertices coincide by chance.
-  if (!(first.numeric && second.numeric && third.numeric)) {
-    if (third.meets_sources && !second.meets_sources) return LabelPlace::middle;
-    if (first.numeric && third.numeric) return LabelPlace::middle;
-    const bool alike = first.numeric && second.numeric;
-    const auto is_second = [&values = second.values](std::string_view value) {
-      return values.contains(value);
-    };
-    const bool overlap = second.meets_sources && !third.meets_sources &&
-                         std::ranges::none_of(third.values, is_second);
-    if ((alike || overlap) && thirds <= seconds) return LabelPlace::last;
-  }
-  constexpr std::size_t kMany = 8;
-  const bool few_thirds = seconds >= kMany && seconds >= 4 * thirds;
-  if (few_thirds && sources > 1 &&
-      (!third.meets_sources || (second.meets_sources && sources >= 2 * thirds)))
-    return LabelPlace::last;
-  return seconds > thirds ? LabelPlace::perhaps_last : LabelPlace::middle;
 }
 
 }  // namespace waymark::formats

@@ -2,16 +2,11 @@
 
 #include <utility>
 
+#include "engine/formats/graph_sink.h"
+#include "engine/formats/text/scan.h"
 #include "engine/formats/text/strings.h"
-#include "storage/graph/graph_writer.h"
 
 namespace waymark::formats {
-
-RecordReader::RecordReader(TextInput& input, Dialect dialect) : input_(&input), dialect_(dialect) {
-  for (const char c : {'\n', '\r', dialect.separator})
-    ends_field_[static_cast<unsigned char>(c)] = true;
-  if (dialect.separator == ' ') ends_field_['\t'] = true;
-}
 
 bool RecordReader::next() {
   if (!skip_comments()) return false;
@@ -29,6 +24,7 @@ bool RecordReader::next() {
     if (places_.size() == kMaxFields)
       fail("the row has more than the limit of " + counted(kMaxFields, "field"));
   }
+  bytes_ = at;
   finish_line(at, any_quoted ? count_line_ends(text_.substr(0, at)) : 0);
   unquoted_.clear();
   if (any_quoted) unquoted_.reserve(at);  // so that it does not move under the fields
@@ -37,10 +33,16 @@ bool RecordReader::next() {
 }
 
 void RecordReader::check_name(std::string_view name, std::string_view role) const {
-  if (name.empty()) fail("the " + std::string(role) + " is missing");
-  if (name.size() > storage::kMaxNameBytes)
-    fail("the " + std::string(role) + " is longer than the limit of " +
-         std::to_string(storage::kMaxNameBytes >> 20) + " MB for a name");
+  blaming_record([&] { formats::check_name(name, role); });
+}
+
+void RecordReader::finish_line_end() {
+  text_ = input_->window();
+  if (!std::exchange(after_return_, false)) return;
+  const bool is_pair = has(0) && text_[0] == '\n';
+  note_line_end(is_pair ? LineEnd::pair : LineEnd::bare_return);
+  if (is_pair) input_->consume(1, 0);
+  text_ = input_->window();
 }
 
 bool RecordReader::extend_to(std::size_t at) {
@@ -54,6 +56,10 @@ bool RecordReader::is_padding(char c) const {
   return c == ' ' || (c == '\t' && dialect_.separator != '\t');
 }
 
+bool RecordReader::ends_field(char c) const {
+  return c == dialect_.separator || is_line_end(c) || (c == '\t' && dialect_.separator == ' ');
+}
+
 std::size_t RecordReader::skip_padding(std::size_t at) {
   while (has(at) && is_padding(text_[at])) ++at;
   return at;
@@ -62,12 +68,7 @@ std::size_t RecordReader::skip_padding(std::size_t at) {
 // Leaves the window at the start of a record, if there is one.
 bool RecordReader::skip_comments() {
   while (true) {
-    text_ = input_->window();
-    if (std::exchange(after_return_, false) && has(0)) {
-      bare_returns_end_lines_ = text_[0] != '\n';
-      if (!bare_returns_end_lines_) input_->consume(1, 0);
-      text_ = input_->window();
-    }
+    finish_line_end();
     if (!has(0)) return false;
     const std::size_t start = skip_padding(0);
     if (!has(start) || text_[start] != '#') return true;
@@ -84,9 +85,12 @@ bool RecordReader::skip_comments() {
 
 std::size_t RecordReader::scan_plain(std::size_t begin) {
   std::size_t at = begin;
+  const auto separator = static_cast<signed char>(dialect_.separator);
+  const signed char other = separator == ' ' ? '\t' : separator;
   do {
-    const std::string_view text = text_;
-    while (at < text.size() && !ends_field(text[at])) ++at;
+    at = find_byte(text_, at, [=](auto c) {
+      return (c == separator) | (c == other) | (c == '\n') | (c == '\r');
+    });
   } while (at == text_.size() && extend_to(at));
   std::size_t end = at;
   while (end > begin && is_padding(text_[end - 1])) --end;
@@ -119,13 +123,25 @@ bool RecordReader::scan_quoted(std::size_t& at) {
 }
 
 void RecordReader::finish_line(std::size_t at, std::uint64_t inner_lines) {
-  if (at == text_.size()) return input_->consume(at, inner_lines);
-  returns_end_lines_ = text_[at] == '\r';
-  // Only a record with line breaks of its own needs to know what follows the carriage return.
-  after_return_ = returns_end_lines_ && !(inner_lines > 0 ? has(at + 1) : at + 1 < text_.size());
-  const bool pair = returns_end_lines_ && !after_return_ && text_[at + 1] == '\n';
-  if (!after_return_) bare_returns_end_lines_ = returns_end_lines_ && !pair;
-  input_->consume(at + (pair ? 2 : 1), inner_lines + 1);
+  std::size_t bytes = 1;
+  if (at == text_.size()) {
+    line_end_ = first_line_end_.value_or(LineEnd::feed);
+    return input_->consume(at, inner_lines);
+  }
+  if (text_[at] == '\n') {
+    note_line_end(LineEnd::feed);
+  } else if (inner_lines == 0 && at + 1 == text_.size()) {
+    after_return_ = true;  // only a record with line breaks of its own must wait for what follows
+  } else {
+    bytes = has(at + 1) && text_[at + 1] == '\n' ? 2 : 1;
+    note_line_end(bytes == 2 ? LineEnd::pair : LineEnd::bare_return);
+  }
+  input_->consume(at + bytes, inner_lines + 1);
+}
+
+void RecordReader::note_line_end(LineEnd end) {
+  line_end_ = end;
+  if (!first_line_end_) first_line_end_ = end;
 }
 
 void RecordReader::make_fields() {
@@ -142,8 +158,8 @@ std::string_view RecordReader::unquote(std::string_view inside) {
   const std::size_t begin = unquoted_.size();
   for (std::size_t at = 0; at < inside.size(); ++at) {
     const bool pair = inside[at] == '\r' && at + 1 < inside.size() && inside[at + 1] == '\n';
-    if (inside[at] == '"' || (pair && returns_end_lines_)) ++at;
-    unquoted_ += inside[at] == '\r' && bare_returns_end_lines_ ? '\n' : inside[at];
+    if (inside[at] == '"' || (pair && line_end_ != LineEnd::feed)) ++at;
+    unquoted_ += inside[at] == '\r' && line_end_ == LineEnd::bare_return ? '\n' : inside[at];
   }
   return std::string_view(unquoted_).substr(begin);
 }

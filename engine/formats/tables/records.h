@@ -6,9 +6,9 @@
 // record is delivered as soon as its line has ended, without waiting for further input.
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -27,10 +27,13 @@ struct Dialect {
 
 class RecordReader {
  public:
-  RecordReader(TextInput& input, Dialect dialect);
+  RecordReader(TextInput& input, Dialect dialect) : input_(&input), dialect_(dialect) {}
 
   // Moves to the next record, which may be blank, or returns false at the end of the file.
   bool next();
+
+  // Leaves the input at the start of the next line, for which it may have to wait.
+  void finish_line_end();
 
   // Lines that start with `#` are skipped. After this, those that could be rows are not.
   void allow_hash_names() { hash_names_ = true; }
@@ -39,7 +42,7 @@ class RecordReader {
   std::span<const std::string_view> fields() const { return fields_; }
   // The number of fields up to the last that is not empty.
   std::size_t filled() const { return filled_; }
-  bool starts_quoted() const { return places_[0].quoted; }
+  bool holds_nul() const { return text_.substr(0, bytes_).find('\0') != text_.npos; }
   std::uint64_t line() const { return line_; }
   // The comments skipped so far that could be rows: they hold a separator, and no space follows
   // their `#`.
@@ -48,8 +51,18 @@ class RecordReader {
     std::uint64_t first_line = 0;
   };
   Doubts doubtful_comments() const { return doubts_; }
+  void forget_comments() { doubts_ = {}; }
 
   [[noreturn]] void fail(std::string_view message) const { input_->fail(line_, message); }
+  // Runs `work`, and fails with the message of any Malformed that it throws.
+  template <class Work>
+  void blaming_record(const Work& work) const {
+    try {
+      work();
+    } catch (const Malformed& fault) {
+      fail(fault.what());
+    }
+  }
   // Fails unless the database can hold this as a name.
   void check_name(std::string_view name, std::string_view role) const;
 
@@ -61,32 +74,35 @@ class RecordReader {
     bool quoted;
   };
 
+  enum class LineEnd { feed, pair, bare_return };
+
   bool has(std::size_t at) { return at < text_.size() || extend_to(at); }
   bool extend_to(std::size_t at);
   bool is_padding(char c) const;
-  bool ends_field(char c) const { return ends_field_[static_cast<unsigned char>(c)]; }
+  bool ends_field(char c) const;
   std::size_t skip_padding(std::size_t at);
   bool skip_comments();
   std::size_t scan_plain(std::size_t begin);
   bool scan_quoted(std::size_t& at);
   void finish_line(std::size_t at, std::uint64_t inner_lines);
+  void note_line_end(LineEnd end);
   void make_fields();
   std::string_view unquote(std::string_view inside);
 
   TextInput* input_;
   Dialect dialect_;
-  std::array<bool, 256> ends_field_{};
   std::string_view text_;  // the window as it was when the record began
   std::vector<Place> places_;
   std::vector<std::string_view> fields_;
   std::string unquoted_;
+  std::size_t bytes_ = 0;  // of the record
   std::size_t filled_ = 0;
   std::uint64_t line_ = 1;
   Doubts doubts_;
   bool hash_names_ = false;
   bool after_return_ = false;  // the last line ended in a carriage return, and input stopped there
-  bool returns_end_lines_ = false;
-  bool bare_returns_end_lines_ = false;
+  LineEnd line_end_ = LineEnd::feed;       // of the record
+  std::optional<LineEnd> first_line_end_;  // which a last record without one is taken to have
 };
 
 // Consumes the line `sep=;`, by which a file tells Excel its separator, and returns that, or 0.

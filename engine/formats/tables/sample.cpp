@@ -3,18 +3,15 @@
 #include <map>
 
 #include "engine/formats/tables/records.h"
-#include "storage/support/failure.h"
 
 namespace waymark::formats {
 namespace {
 
 // A fault ends the sample. If the separator is the right one, the full reading reports it.
 bool next_record(RecordReader& reader) {
-  try {
-    return reader.next();
-  } catch (const Failure&) {
-    return false;
-  }
+  bool has_record = false;
+  finds_fault([&] { has_record = reader.next(); });
+  return has_record;
 }
 
 void measure(Sample& sample) {
@@ -33,8 +30,7 @@ void measure(Sample& sample) {
 
 Sample take_sample(std::string_view text, std::uint64_t first_line, char separator,
                    std::size_t max_rows) {
-  // The mark keeps the first bytes from being taken for a mark or a signature of their own.
-  TextInput input("", memory_source("\xEF\xBB\xBF" + std::string(text)));
+  TextInput input{std::string(text)};
   RecordReader reader(input, {.separator = separator});
   Sample sample{.separator = separator, .rows = {}};
   constexpr std::size_t kMaxSampleFields = std::size_t{1} << 18;
@@ -49,6 +45,7 @@ Sample take_sample(std::string_view text, std::uint64_t first_line, char separat
                            .line = first_line + reader.line() - 1});
     fields += reader.fields().size();
   }
+  sample.is_whole = input.window().empty();
   measure(sample);
   return sample;
 }

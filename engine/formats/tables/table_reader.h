@@ -1,15 +1,12 @@
-// Reads the edges of a table: TSV, CSV, or a list with spaces between the fields.
+// Reads a table of edges or of vertices, on all threads: TSV, CSV, or a list with spaces between
+// the fields. How it is laid out is judged from the options and from its first rows.
 #pragma once
 
-#include <waymark/formats.h>
-
-#include "engine/formats/graph_sink.h"
-#include "engine/formats/text/text_input.h"
+#include "engine/formats/graph_file.h"
 
 namespace waymark::formats {
 
-// `format` is tsv, csv or txt: what the options or else the file's name say.
-ImportSummary::File read_table(TextInput& input, InputFormat format, const ImportOptions& options,
-                               GraphSink& sink);
+// The file's format is tsv, csv or txt: what the options or else its name say.
+void read_table(GraphFile& file);
 
 }  // namespace waymark::formats

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <utility>
 
+#include "engine/formats/text/scan.h"
 #include "engine/formats/text/strings.h"
 #include "storage/support/failure.h"
 
@@ -16,6 +17,12 @@ using namespace std::string_view_literals;
 
 // No encoding in use has a longer character, and no test below looks further ahead.
 constexpr std::size_t kLookahead = 4;
+
+// Null if iconv does not know the encoding.
+Decoder::Converter open_converter(const std::string& encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
+  return {reinterpret_cast<std::intptr_t>(converter) == -1 ? nullptr : converter, iconv_close};
+}
 
 struct Signature {
   std::string_view bytes;
@@ -28,12 +35,38 @@ constexpr std::array<Signature, 5> kByteOrderMarks{{{"\xEF\xBB\xBF"sv, "UTF-8"},
                                                     {"\xFF\xFE"sv, "UTF-16LE"},
                                                     {"\xFE\xFF"sv, "UTF-16BE"}}};
 
-constexpr std::array<Signature, 5> kBinaryKinds{
+constexpr const char* kParquet = "a Parquet file; convert it to CSV";
+
+constexpr std::array<Signature, 14> kBinaryKinds{
     {{"PK\x03\x04"sv, "a zip archive or a workbook; unpack it, or save the sheet as CSV"},
      {"\xD0\xCF\x11\xE0"sv, "an Excel workbook; save the sheet as CSV"},
-     {"\xFD\x37zX"sv, "packed with xz; unpack it first"},
-     {"\x28\xB5\x2F\xFD"sv, "packed with zstd; unpack it first"},
-     {"BZh91AY"sv, "packed with bzip2; unpack it first"}}};
+     {"PAR1\x15"sv, kParquet},
+     {"PAR1\0"sv, kParquet},
+     {"ARROW1\0"sv, "an Arrow or Feather file; convert it to CSV"},
+     {"SQLite format 3\0"sv, "an SQLite database; export its tables as CSV"},
+     {"\x89HDF"sv, "an HDF5 file; export its edges as CSV"},
+     {"MATLAB 5.0 MAT"sv, "a MATLAB file; use the Matrix Market version"},
+     {"\x93NUMPY"sv, "a NumPy array; save it as CSV"},
+     {"$HDT\x01"sv, "an HDT file; convert it to N-Triples"},
+     {"%PDF-"sv, "a PDF document"},
+     {"7z\xBC\xAF"sv, "a 7-Zip archive; unpack it first"},
+     {"Rar!\x1A"sv, "a RAR archive; unpack it first"},
+     {"\x04\x22\x4D\x18"sv, "packed with lz4; unpack it first"}}};
+
+// The encoding that an XML declaration, which is in ASCII, gives to the rest. A file that says it
+// is UTF-16 and can be read this far has been saved again, and as good as always as UTF-8.
+std::string declared_encoding(std::string_view declaration) {
+  const std::size_t open = declaration.find_first_of("\"'", declaration.find("encoding"));
+  if (open == declaration.npos) return "UTF-8";
+  const std::string_view name =
+      declaration.substr(open + 1, declaration.find(declaration[open], open + 1) - open - 1);
+  const auto is_plain = [](char c) { return is_letter(c) || is_digit(c) || c == '-' || c == '_'; };
+  if (name.empty() || lower_case(name).starts_with("utf")) return "UTF-8";
+  if (!std::ranges::all_of(name, is_plain) || !open_converter(std::string(name)))
+    throw Malformed("the XML declares the unknown encoding " + excerpt(name) +
+                    "; name the right one with --encoding");
+  return std::string(name);
+}
 
 const char* unmarked_utf16(std::string_view start) {
   const auto is_text = [](char c) { return (c >= ' ' && c <= '~') || c == '\t' || is_line_end(c); };
@@ -44,10 +77,7 @@ const char* unmarked_utf16(std::string_view start) {
 }
 
 std::size_t ascii_prefix(std::string_view text) {
-  char all = 0;  // a loop with no exit takes many bytes at a time
-  for (const char c : text) all = static_cast<char>(all | c);
-  if (is_ascii(all)) return text.size();
-  return static_cast<std::size_t>(std::ranges::find_if_not(text, is_ascii) - text.begin());
+  return find_byte(text, 0, [](auto c) { return c < 0; });
 }
 
 // Whether text that starts with a high byte is unlike Windows-1252: it is UTF-8; or it is a whole
@@ -85,19 +115,26 @@ bool Decoder::read(std::string& out) {
   if (!std::exchange(started_, true)) start();
   for (const std::size_t before = out.size();;) {
     if (!pending_.empty()) decode(out);
+    if (ended_ && converter_ && pending_.empty()) flush(out);
     if (out.size() > before) return true;
     if (ended_ && pending_.empty()) return false;
     if (ended_ || pending_.size() >= kLookahead) refuse();
-    ended_ = !bytes_->read(pending_);
+    if (converter_ || !pending_.empty()) {
+      ended_ = !bytes_->read(pending_);
+    } else {  // most text needs no change, and so no copy
+      ended_ = !bytes_->read(out);
+      const std::size_t end = before + unchanged_prefix(std::string_view(out).substr(before));
+      pending_.assign(out, end);
+      out.resize(end);
+    }
   }
 }
 
 void Decoder::start() {
   ended_ = !read_at_least(*bytes_, pending_, kLookahead);
-  for (const auto& [bytes, kind] : kBinaryKinds) {
-    if (bytes.starts_with(pending_)) ended_ = !read_at_least(*bytes_, pending_, bytes.size());
-    if (pending_.starts_with(bytes)) throw Malformed(std::string(kBinaryFile) + ": it is " + kind);
-  }
+  for (const auto& [bytes, kind] : kBinaryKinds)
+    if (has_signature(*bytes_, pending_, bytes))
+      throw Malformed(std::string(kBinaryFile) + ": it is " + kind);
   for (const auto& [bytes, encoding] : kByteOrderMarks) {
     if (!pending_.starts_with(bytes)) continue;
     pending_.erase(0, bytes.size());
@@ -105,17 +142,21 @@ void Decoder::start() {
   }
   if (const char* encoding = unmarked_utf16(pending_); encoding != nullptr && encoding_.empty())
     use(encoding);
+  if (encoding_.empty() && has_signature(*bytes_, pending_, "<?xml")) {
+    constexpr std::size_t kLongestDeclaration = 200;
+    read_at_least(*bytes_, pending_, kLongestDeclaration);
+    use(declared_encoding(pending_.substr(0, std::min(pending_.find('>'), kLongestDeclaration))));
+  }
 }
 
 void Decoder::use(std::string encoding) {
   encoding_ = std::move(encoding);
   converter_.reset();
   if (encoding_ == "UTF-8") return;
-  iconv_t converter = iconv_open("UTF-8", encoding_.c_str());
-  if (reinterpret_cast<std::intptr_t>(converter) == -1)
+  converter_ = open_converter(encoding_);
+  if (!converter_)
     throw Failure(Fault::invalid_argument, "unknown encoding " + excerpt(encoding_) +
                                                "; `iconv --list` shows the known ones");
-  converter_.reset(converter);
 }
 
 void Decoder::recognise_by_high_bytes() {
@@ -133,10 +174,24 @@ void Decoder::decode(std::string& out) {
     bytes = convert(guessed_code_page_ ? plausible_1252_prefix(pending_, ended_) : pending_.size(),
                     out);
   } else {
-    bytes = encoding_.empty() ? ascii_prefix(pending_) : valid_utf8_prefix(pending_);
+    bytes = unchanged_prefix(pending_);
     out.append(pending_, 0, bytes);
   }
   pending_.erase(0, bytes);
+}
+
+std::size_t Decoder::unchanged_prefix(std::string_view bytes) const {
+  const std::size_t ascii = ascii_prefix(bytes);
+  return encoding_.empty() ? ascii : ascii + valid_utf8_prefix(bytes.substr(ascii));
+}
+
+// In cp1255 and cp1258, iconv holds a letter back until it has seen that no accent follows.
+void Decoder::flush(std::string& out) {
+  std::array<char, 16> last{};
+  char* to = last.data();
+  std::size_t room = last.size();
+  iconv(converter_.get(), nullptr, nullptr, &to, &room);
+  out.append(last.data(), to);
 }
 
 std::size_t Decoder::convert(std::size_t bytes, std::string& out) {

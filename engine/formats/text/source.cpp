@@ -97,6 +97,14 @@ bool read_at_least(Source& source, std::string& out, std::size_t bytes) {
   return true;
 }
 
+bool has_signature(Source& source, std::string& start, std::string_view signature) {
+  for (std::size_t at = 0; at < signature.size(); ++at)
+    if (!read_at_least(source, start, at + 1) ||
+        (start[at] != signature[at] && signature[at] != '?'))
+      return false;
+  return true;
+}
+
 std::unique_ptr<Source> file_source(const std::filesystem::path& file, std::stop_token cancel,
                                     ReadProgress progress) {
   return std::make_unique<FileSource>(file, std::move(cancel), std::move(progress));

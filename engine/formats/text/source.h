@@ -1,4 +1,5 @@
-// A stream of bytes. A file is read through a chain of them: the file, gzip, the encoding.
+// A stream of bytes. A file is read through a chain of them: the file, its packing, and its
+// encoding.
 #pragma once
 
 #include <cstddef>
@@ -32,6 +33,10 @@ class Source {
 
 // Reads until `out` has that many bytes, and tells whether it has.
 bool read_at_least(Source& source, std::string& out, std::size_t bytes);
+
+// Whether the bytes start with `signature`, in which `?` stands for any byte. It reads them into
+// `start`, and waits for no more than it takes to tell.
+bool has_signature(Source& source, std::string& start, std::string_view signature);
 
 // Told the bytes read so far, and the file's size or 0.
 using ReadProgress = std::function<void(std::uint64_t done, std::uint64_t total)>;

@@ -3,36 +3,29 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/formats/text/gzip.h"
 #include "storage/support/failure.h"
 
 namespace waymark::formats {
 
 TextInput::TextInput(std::string name, std::unique_ptr<Source> bytes, const std::string& encoding)
-    : name_(std::move(name)) {
-  std::string start;
-  read_at_least(*bytes, start, kGzipMagic.size());
-  gzipped_ = start.starts_with(kGzipMagic);
-  bytes = memory_source(std::move(start), std::move(bytes));
-  decoder_ =
-      std::make_unique<Decoder>(gzipped_ ? gunzip(std::move(bytes)) : std::move(bytes), encoding);
-}
+    : name_(std::move(name)), decoder_(std::make_unique<Decoder>(std::move(bytes), encoding)) {}
 
-std::string TextInput::description() const {
-  return decoder_->encoding() + (gzipped_ ? ", gzip" : "");
-}
+TextInput::TextInput(std::string text, std::uint64_t line)
+    : text_(std::move(text)), line_(line), ended_(true) {}
 
 bool TextInput::extend() {
   if (ended_) return false;
   if (window().size() > kMaxLineBytes)
     fail(line_, "the line is longer than the limit of " + std::to_string(kMaxLineBytes >> 20) +
                     " MB; is a closing quote missing?");
+  dropped_ += start_;
   text_.erase(0, std::exchange(start_, 0));
   try {
-    ended_ = !decoder_->read(text_);
+    if (!fault_) ended_ = !decoder_->read(text_);
   } catch (const Malformed& fault) {
-    fail(line_ + count_line_ends(window()), fault.what());
+    fault_ = fault.what();
   }
+  if (fault_) fail(line_ + count_line_ends(window()), *fault_);
   return !ended_;
 }
 
@@ -51,6 +44,23 @@ std::string_view TextInput::sample() {
 
 void TextInput::consume(std::size_t bytes) {
   consume(bytes, count_line_ends(window().substr(0, bytes)));
+}
+
+void TextInput::take(std::size_t bytes, std::string& part) {
+  if (start_ > 0 || bytes < text_.size() / 2) {
+    part.assign(text_, start_, bytes);
+    start_ += bytes;
+    return;
+  }
+  part.swap(text_);
+  text_.assign(part, bytes);
+  part.resize(bytes);
+  dropped_ += bytes;
+}
+
+void TextInput::put_back(std::string_view part) {
+  dropped_ = position() - part.size();
+  text_.replace(0, std::exchange(start_, 0), part);
 }
 
 void TextInput::fail(std::uint64_t line, std::string_view message) const {

@@ -4,11 +4,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "engine/formats/text/decoder.h"
 #include "engine/formats/text/source.h"
+#include "storage/support/failure.h"
 
 namespace waymark::formats {
 
@@ -17,12 +19,14 @@ inline constexpr std::size_t kMaxLineBytes = std::size_t{128} << 20;
 
 class TextInput {
  public:
-  // Unpacks gzip. `encoding` is a name that iconv knows, or empty to have it recognised.
+  // `encoding` is a name that iconv knows, or empty to have it recognised.
   TextInput(std::string name, std::unique_ptr<Source> bytes, const std::string& encoding = {});
+  // A part of another input's text, which starts on `line`.
+  explicit TextInput(std::string text, std::uint64_t line = 1);
 
   const std::string& name() const { return name_; }
-  // The encoding and the packing, for a person.
-  std::string description() const;
+  // These two are not for a part.
+  std::string encoding() const { return decoder_->encoding(); }
   // Whether it has taken the text for Windows-1252, which nothing can confirm.
   bool is_guessing() const { return decoder_->is_guessing(); }
 
@@ -42,6 +46,15 @@ class TextInput {
     start_ += bytes;
     line_ += lines;
   }
+  // How many bytes of text come before the window.
+  std::uint64_t position() const { return dropped_ + start_; }
+
+  // Moves the first bytes of the window to `part`, whose memory it may keep, and counts no lines.
+  void take(std::size_t bytes, std::string& part);
+  // Undoes that.
+  void put_back(std::string_view part);
+  // All the text of a part.
+  std::string release() && { return std::move(text_); }
 
   // Throws Fault::invalid_input.
   [[noreturn]] void fail(std::uint64_t line, std::string_view message) const;
@@ -51,10 +64,25 @@ class TextInput {
   std::unique_ptr<Decoder> decoder_;
   std::string text_;
   std::size_t start_ = 0;
+  std::uint64_t dropped_ = 0;  // bytes before `text_`
   std::uint64_t line_ = 1;
-  bool gzipped_ = false;
+  std::optional<std::string> fault_;  // what is wrong with the bytes after `text_`
   bool ended_ = false;
 };
+
+// Runs `work`, and tells whether it found fault with its text.
+template <class Work>
+bool finds_fault(const Work& work) {
+  try {
+    work();
+  } catch (const Malformed&) {
+    return true;
+  } catch (const Failure& failure) {
+    if (failure.fault() != Fault::invalid_input) throw;
+    return true;
+  }
+  return false;
+}
 
 // A carriage return, a line feed, and the two together each end one line.
 std::uint64_t count_line_ends(std::string_view text);

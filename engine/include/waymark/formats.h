@@ -1,8 +1,9 @@
 // Reading and writing graphs, changes, queries and answers as files.
 //
-// Wherever a file is read, `-` is standard input, and gzip, the encoding (UTF-8, UTF-16, UTF-32 or
-// Windows-1252) and the line ends are recognised. A malformed file throws ErrorCode::invalid_input
-// with its name and line. Text is written as UTF-8; a stream that fails throws ErrorCode::io.
+// Wherever a file is read, `-` is standard input, and the compression (gzip, bzip2, xz or zstd),
+// the encoding (UTF-8, UTF-16, UTF-32 or Windows-1252) and the line ends are recognised. A
+// malformed file throws ErrorCode::invalid_input with its name and line. Text is written as UTF-8;
+// a stream that fails throws ErrorCode::io.
 #pragma once
 
 #include <waymark/batch.h>
@@ -32,6 +33,18 @@ enum class InputFormat {
   nt,
   nq,
   ttl,
+  trig,
+  rdfxml,
+  graphml,
+  obo,
+  mtx,  ///< Matrix Market.
+};
+
+/// What to do where files put their vertices in several ID spaces, as `Firm.id|Town.id` does.
+enum class IdSpaces {
+  check,   ///< Name vertices by their IDs, and fail if two spaces have the same one.
+  prefix,  ///< Name them by space and ID, as in `Firm:1`.
+  merge,   ///< Take equal IDs for the same vertex.
 };
 
 enum class OutputFormat { tsv, csv, table, jsonl, dot, nt };
@@ -41,14 +54,23 @@ struct ImportOptions {
   /// What each column of a table holds: "source", "label", "target", or anything else to skip it.
   /// Or else the header's own names for the source, the label if any, and the target.
   std::vector<std::string> columns{};
-  /// Unset, a first row is a header if it names a source and a target column.
+  /// Unset, a first row is a header if its names or its form show that.
   std::optional<bool> header{};
   std::optional<std::string> label{};  ///< For the rows of a table that give none.
-  std::optional<std::string> base{};   ///< For Turtle's relative IRIs; unset, the file's own.
+  std::optional<std::string> base{};   ///< For RDF's relative IRIs; unset, the file's own.
   std::optional<char> separator{};     ///< A space stands for any run of spaces and tabs.
   std::string encoding{};              ///< As iconv names it; if empty, it is recognised.
   ProgressCallback progress{};
   std::stop_token cancel{};
+  /// Tables with a row for each vertex, whose cells become edges that their columns label.
+  std::vector<std::filesystem::path> vertices{};
+  IdSpaces id_spaces = IdSpaces::check;
+  bool undirected = false;         ///< Store each edge both ways, but for those to properties.
+  std::uint64_t memory_limit = 0;  ///< In bytes; 0 is half of the memory at hand.
+  unsigned threads = 0;            ///< 0 is one for each core. The result is the same.
+  /// The most bytes that a packed file may unpack to. With 0, it is 1,000 times the file's size, or
+  /// 256 MiB if that is more.
+  std::uint64_t unpack_limit = 0;
 };
 
 struct ImportSummary {

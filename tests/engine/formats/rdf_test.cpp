@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
-#include "engine/formats/rdf/feed.h"
 #include "engine/formats/rdf/iri.h"
 #include "engine/formats/rdf/terms.h"
+#include "engine/formats/rdf/turtle_parser.h"
 #include "tests/engine/formats/reading.h"
 
 namespace waymark::test {
@@ -26,10 +26,9 @@ TEST(Rdf, NamesEqualTermsAlike) {
 TEST(Rdf, KeepsBlankNodesApart) {
   for (const char* text :
        {"_:b1 <a:p> _:B1, _:BB1, [], '_:B1' .", "_:B1 <a:p> _:b1, [], _:BB1, '_:B1'."}) {
-    const Reading reading = read_file("g.ttl", text);
-    EXPECT_EQ(reading.items.size(), 4U + 4U) << reading.error;
-    for (const char* name : {"_:b1", "_:B1", "_:BB1", "_:b1_2"})
-      EXPECT_TRUE(reading.items.contains(name)) << name;
+    const Recording recording = record({{"g.ttl", text}}, {});
+    EXPECT_EQ(Items(recording.vertices.begin(), recording.vertices.end()),
+              (Items{"_:b1", "_:B1", "_:BB1", "_:b1_2", "\"_:B1\""}));
   }
   EXPECT_EQ(read_file("g.ttl", "@prefix a_: <a:> . a_:B1 a_:p <a:_:B1> .").items,
             Items{"<a:B1>|<a:p>|<a:_:B1>"});
@@ -42,7 +41,8 @@ TEST(Rdf, MergesTheGraphsOfQuads) {
 }
 
 TEST(Rdf, IsRecognisedByItsContent) {
-  for (const char* text : {"# c\n<a:s> <a:p> <a:o> .\n", "PREFIX e: <a:>\ne:s e:p e:o ."})
+  for (const char* text : {"<a:g> {\n<a:s> <a:p> <a:o> }", "# c\n<a:s> <a:p> <a:o> .\n",
+                           "PREFIX e: <a:>\ne:s e:p e:o ."})
     EXPECT_EQ(read_file("-", text).items, Items{"<a:s>|<a:p>|<a:o>"});
 }
 
@@ -55,6 +55,34 @@ TEST(Rdf, RefusesAFaultByItsLine) {
           "<a:s> <a:p> <a:\\u0020> .\n"s, "\0\0"s, "<a:s> <a:p> \"open"s, "<"s})
       EXPECT_HOLDS(read_file(name, good + bad).error, name + ":3: "s) << bad;
   EXPECT_HOLDS(read_file("-", "<s> <a:p> <a:o> .").error, "--base");
+}
+
+TEST(Rdf, KeepsEachSyntaxToItsOwn) {
+  expect_refusal("g.nt", "<a:s> <a:p> <a:o> <a:g> .", "1", "--format nq");
+  expect_refusal("g.nt", "<s> <a:p> <a:o> .", "1", "--format ttl");
+  expect_refusal("g.ttl", "<a:g> { <a:s> <a:p> <a:o> }", "1", "--format trig");
+  expect_refusal("g.trig", "<a:g> {\n<a:s> <a:p> <a:o> .", "2", "cut short");
+  expect_refusal("g.trig", "{ <a:g> { } }", "1", "a predicate");
+  expect_refusal("g.trig", "{ @prefix a: <a:> . }", "1", "a subject");
+  expect_refusal("g.ttl", "<< <a:s> <a:p> <a:o> >> <a:p> 1 .", "1", "RDF-star");
+  expect_items("-", "<a:s> <a:p> <a:o> .\n<a:s> <a:p> <a:o> _:g.\n", {"<a:s>|<a:p>|<a:o>"});
+}
+
+TEST(Rdf, FollowsAPrefixThatChangesAmongThePieces) {
+  std::string text;
+  Items expected;
+  for (int i = 0; i < 100; ++i) {
+    const std::string space = "s" + std::to_string(i / 30) + ":";
+    if (i % 10 == 0) text += "@prefix : <" + space + "> .\n";
+    text += ":a :p [] .\n";
+    expected.insert("<" + space + "a>|<" + space + "p>|_:b" + std::to_string(i + 1));
+  }
+  expect_items("g.ttl", text, expected);
+}
+
+TEST(Rdf, GivesEachFileItsOwnBlankNodes) {
+  const InputFile file{"g.nt", "_:x <a:p> _:x_2 ."};
+  EXPECT_EQ(read_files({file, file}).items, (Items{"_:x|<a:p>|_:x_2", "_:x_3|<a:p>|_:x_4"}));
 }
 
 TEST(Rdf, BoundsNesting) {

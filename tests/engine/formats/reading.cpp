@@ -4,53 +4,43 @@
 #include <iconv.h>
 #include <zlib.h>
 
-#include "engine/formats/graph_reader.h"
-#include "storage/support/failure.h"
-#include "tests/support/trickle.h"
-
 namespace waymark::test {
-namespace {
 
-class Recorder final : public formats::GraphSink {
- public:
-  void add_edge(std::string_view source, std::string_view label, std::string_view target) override {
-    items.insert(std::string(source).append("|").append(label).append("|").append(target));
+Reading read_files(const std::vector<InputFile>& files, const ImportOptions& options) {
+  const Recording whole = record(files, options);
+  if (files[0].bytes.size() < 10'000) {
+    const Recording slow = record(files, options, {.step = 1});
+    EXPECT_TRUE(slow.agrees_with(whole)) << slow.error << "\n" << files[0].bytes;
+    const Recording cut =
+        record(files, options, {.threads = 3, .piece_bytes = 20 + files[0].bytes.size() / 8});
+    EXPECT_TRUE(cut.agrees_with(whole)) << cut.error << "\n" << files[0].bytes;
   }
-  void add_vertex(std::string_view name) override { items.emplace(name); }
-  void add_prefix(std::string_view, std::string_view) override {}
-  bool has_vertex(std::string_view name) override { return items.contains(std::string(name)); }
-
-  Items items;
-};
-
-Reading read_source(const char* name, std::unique_ptr<formats::Source> bytes,
-                    const ImportOptions& options) {
-  Recorder recorder;
-  Reading reading;
-  try {
-    const ImportSummary::File file = formats::read_graph(name, std::move(bytes), options, recorder);
-    reading.items = recorder.items;
-    reading.summary = file.reading;
-    for (const std::string& remark : file.remarks) reading.summary += "\n" + remark;
-  } catch (const Failure& failure) {
-    EXPECT_EQ(failure.fault(), Fault::invalid_input);
-    reading.error = failure.what();
+  Reading reading{{whole.vertices.begin(), whole.vertices.end()}, whole.summary, whole.error};
+  for (const auto& [source, label, target] : whole.edges) {
+    reading.items.erase(source);
+    reading.items.erase(target);
   }
+  for (const auto& [source, label, target] : whole.edges)
+    reading.items.insert(std::string(source).append("|").append(label).append("|").append(target));
   return reading;
 }
 
-}  // namespace
-
 Reading read_file(const char* name, std::string_view bytes, const ImportOptions& options) {
-  Reading whole =
-      read_source(name, std::make_unique<Trickle>(bytes, formats::kChunkBytes), options);
-  if (bytes.size() < 10'000) {
-    const Reading slow = read_source(name, std::make_unique<Trickle>(bytes, 1), options);
-    EXPECT_EQ(slow.items, whole.items) << slow.error;
-    EXPECT_EQ(slow.error.substr(0, slow.error.find(' ')),
-              whole.error.substr(0, whole.error.find(' ')));
-  }
-  return whole;
+  return read_files({{name, std::string(bytes)}}, options);
+}
+
+void expect_refusal(const char* name, std::string_view bytes, const char* line, const char* cause,
+                    const ImportOptions& options) {
+  const std::string error = read_file(name, bytes, options).error;
+  EXPECT_HOLDS(error, std::string(name) + ":" + line + ": ") << bytes.substr(0, 200);
+  EXPECT_HOLDS(error, cause) << bytes.substr(0, 200);
+}
+
+void expect_items(const char* name, std::string_view bytes, const Items& items,
+                  const ImportOptions& options) {
+  const Reading reading = read_file(name, bytes, options);
+  EXPECT_EQ(reading.error, "") << bytes;
+  EXPECT_EQ(reading.items, items) << bytes;
 }
 
 std::string gzipped(std::string_view bytes) {

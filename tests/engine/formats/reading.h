@@ -7,9 +7,11 @@
 #include <string>
 #include <string_view>
 
+#include "tests/support/recorded.h"
+
 namespace waymark::test {
 
-// An edge is "source|label|target", and a vertex that is declared by itself is its name.
+// An edge is "source|label|target", and a vertex that has none is its name.
 using Items = std::set<std::string>;
 
 struct Reading {
@@ -18,8 +20,14 @@ struct Reading {
   std::string error;    // if it was refused
 };
 
-// Also checks that the outcome is the same when the bytes arrive one at a time.
+// These also check that the outcome is the same when the bytes arrive one at a time, and when
+// several threads parse them in small pieces.
+Reading read_files(const std::vector<InputFile>& files, const ImportOptions& options = {});
 Reading read_file(const char* name, std::string_view bytes, const ImportOptions& options = {});
+void expect_items(const char* name, std::string_view bytes, const Items& items,
+                  const ImportOptions& options = {});
+void expect_refusal(const char* name, std::string_view bytes, const char* line, const char* cause,
+                    const ImportOptions& options = {});
 
 std::string gzipped(std::string_view bytes);
 std::string encoded(std::string_view text, const char* encoding);

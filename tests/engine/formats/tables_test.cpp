@@ -21,13 +21,6 @@ void expect_small(const char* name, std::string_view bytes, const ImportOptions&
   EXPECT_EQ(reading.items, kSmall) << bytes << "\n" << reading.error;
 }
 
-void expect_refusal(const char* name, std::string_view bytes, const char* place, const char* cause,
-                    const ImportOptions& options = {}) {
-  const std::string error = read_file(name, bytes, options).error;
-  EXPECT_HOLDS(error, name + ":"s + place + ": ") << bytes.substr(0, 200);
-  EXPECT_HOLDS(error, cause);
-}
-
 TEST(Tables, GiveOneGraphInEveryEncodingLineEndAndSeparator) {
   const Items expected{"Zoë|knows|two\nlines", "5\" disk|costs|€ \"9\"", "lone"};
   const std::string rows =
@@ -110,8 +103,9 @@ TEST(Tables, SayHowTheyWereRead) {
   for (const char* part : {"Windows-1252", "semicolon", "source 'from'", "ignored 'weight'"})
     EXPECT_HOLDS(summary, part);
   EXPECT_HOLDS(read_file("g.csv", "from,type,to,\na,b,c,note\n").summary, "ignored column 4");
-  EXPECT_HOLDS(read_file("g.csv", "from,type,to\nfrom,type,to\n").summary, "line 2 repeats");
-  EXPECT_HOLDS(read_file("g.csv", "who,relation,whom\na,b,c\n").summary, "--header");
+  EXPECT_HOLDS(read_file("g.csv", "from,type,to\nfrom,type,to\n").summary,
+               "1 repeat of the header");
+  EXPECT_HOLDS(read_file("g.csv", "who,type,whom\na,b,c\n").summary, "--header");
   EXPECT_HOLDS(read_file("g.csv", "a,x,likes\nb,y,likes\n").summary, "--columns");
 }
 
@@ -188,7 +182,7 @@ TEST(Tables, KeepNumberedLabelsInTheMiddle) {
 }
 
 TEST(EdgeFiles, AreNotTakenForTables) {
-  EXPECT_EQ(read_file("-", "2 1 1\n0 1 0\n").items, (Items{"0", "1", "0|0|1"}));
+  EXPECT_EQ(read_file("-", "2 1 1\n0 1 0\n").items, Items{"0|0|1"});
   EXPECT_HOLDS(read_file("-", "3 9 1\n0 1 0\n1 2 0\n2 0 0\n").error, "--format edge");
 }
 
@@ -209,8 +203,6 @@ TEST(Tables, RefuseWhatIsNotText) {
   expect_refusal("g.tsv", "a\tx\tb\nc\0\tx\td\n"s, "2", "binary");
   expect_refusal("g.tsv", "\177ELF\2\1\1\0\0\0"s, "1", "binary");
   expect_refusal("g.csv", "\1\0\2\nfrom,to,type\na,b,c\n"s, "1", "binary");
-  expect_refusal("g.csv", "BZh91AY&SY,a,b", "1", "bzip2");
-  expect_refusal("g.csv", "PK\3\4\24\0"s, "1", "workbook");
   expect_refusal("g.json", "{\"a\":1,\"b\":2,\"c\":3}\n", "1", "JSON");
   EXPECT_EQ(read_file("g.tsv", "source\tlabel\ttarget\nc\0\tx\td\n"s).items, Items{"c\0|x|d"s});
 }
@@ -240,7 +232,7 @@ TEST(Tables, RefuseWhatPassesALimit) {
 TEST(EdgeFiles, DeclareTheirVertices) {
   for (const char* name : {"g.edge", "-"})
     EXPECT_EQ(read_file(name, "4 2 2\r\n0 1 1\r\n\r\n2  0 0").items,
-              (Items{"0", "1", "2", "3", "0|1|1", "2|0|0"}));
+              (Items{"3", "0|1|1", "2|0|0"}));
 }
 
 TEST(EdgeFiles, MustAgreeWithTheirFirstLine) {
@@ -249,7 +241,7 @@ TEST(EdgeFiles, MustAgreeWithTheirFirstLine) {
   expect_refusal("g.edge", "3 1 1\n0 3 0\n", "2", "vertex 3");
   expect_refusal("g.edge", "3 1 1\n0 2 1\n", "2", "label 1");
   expect_refusal("g.edge", "3 2 1\n0 2 0\n", "2", "cut short");
-  expect_refusal("g.edge", "99999999999999 0 0\n", "1", "memory");
+  expect_refusal("g.edge", "99999999999999 0 0\n", "1", "limit");
 }
 
 TEST(Tables, OfRealGraphsHaveTheLabelInTheMiddle) {

@@ -1,0 +1,258 @@
+#include "engine/formats/tables/evidence.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <string>
+#include <unordered_set>
+
+#include "engine/formats/text/source.h"
+#include "engine/formats/text/strings.h"
+
+namespace waymark::formats {
+namespace {
+
+constexpr std::size_t kEdgeWidth = 3;
+constexpr std::string_view kDigits = "0123456789";
+
+// One column of the rows that are wide enough for an edge.
+struct Column {
+  Column(SampleRows rows, std::size_t column) : data(rows), index(column) {
+    for (const SampleRow& row : data) {
+      if (row.filled < kEdgeWidth) continue;
+      ++cells;
+      values.insert(row[index]);
+    }
+    numeric = all(is_number);
+    whole = all([&](std::string_view value) {
+      const auto number = whole_number(value);
+      least = std::min(least, number.value_or(0));
+      most = std::max(most, number.value_or(0));
+      return number.has_value();
+    });
+  }
+
+  template <class Test>
+  bool all(const Test& test) const {
+    return std::ranges::all_of(values, test);
+  }
+  std::size_t size() const { return values.size(); }
+  bool is_few() const { return static_cast<double>(size()) <= 2 + std::sqrt(cells); }
+  bool holds_measures() const {
+    return !all(is_missing) &&
+           all([](auto value) { return is_measure(value) || is_missing(value); });
+  }
+
+  // How many of its values are in another column too, other than only in the same row.
+  std::size_t shared_with(const Column& other) const {
+    std::unordered_set<std::string_view> shared;
+    for (const SampleRow& row : data)
+      if (const std::string_view value = row[index]; row.filled >= kEdgeWidth && !value.empty() &&
+                                                     value != row[other.index] &&
+                                                     other.values.contains(value))
+        shared.insert(value);
+    return shared.size();
+  }
+  bool meets(const Column& other) const { return shared_with(other) > 0; }
+  // Whether they share more than the odd value.
+  bool overlaps(const Column& other) const {
+    constexpr std::size_t kPlenty = 20;
+    const std::size_t shared = shared_with(other);
+    const auto [fewer, more] = std::minmax({size(), other.size()});
+    return shared >= kPlenty || (shared > 0 && 3 * shared >= fewer && 10 * shared >= more);
+  }
+
+  SampleRows data;
+  std::size_t index;
+  std::unordered_set<std::string_view> values;
+  std::size_t cells = 0;
+  bool numeric = false;
+  bool whole = false;  // and then these two hold
+  std::uint64_t least = std::numeric_limits<std::uint64_t>::max();
+  std::uint64_t most = 0;
+};
+
+class Evidence {
+ public:
+  explicit Evidence(SampleRows data)
+      : data_(data), first_(data, 0), second_(data, 1), third_(data, 2) {}
+
+  LabelPlace label_place() const {
+    // Numbered labels and numbered vertices coincide by chance.
+    if (!is_all_numeric()) {
+      if (third_.meets(first_) && !second_.meets(first_)) return LabelPlace::middle;
+      if (first_.numeric && third_.numeric) return LabelPlace::middle;
+      const bool alike = first_.numeric && second_.numeric;
+      const bool overlap = second_.meets(first_) && !third_.meets(first_) &&
+                           third_.all([&](auto value) { return !second_.values.contains(value); });
+      if ((alike || overlap) && third_.size() <= second_.size()) return LabelPlace::last;
+    }
+    if (has_few_thirds() && first_.size() > 1 &&
+        (!third_.meets(first_) || (second_.meets(first_) && first_.size() >= 2 * third_.size())))
+      return LabelPlace::last;
+    return second_.size() > third_.size() ? LabelPlace::perhaps_last : LabelPlace::middle;
+  }
+
+  bool second_is_plainly_labels() const {
+    if (second_.cells == 0) return false;
+    if (second_.values.contains("")) return true;  // no end can be missing
+    if (second_.holds_measures() || second_.overlaps(first_) || look_alike()) return false;
+    const auto is_word = [](std::string_view value) {
+      return value.find_first_of(kDigits) == value.npos;
+    };
+    const bool are_few_words = second_.all(is_word) && second_.is_few();
+    if (first_.whole && third_.whole) return are_few_words;
+    if (third_.holds_measures()) return false;
+    if (third_.meets(first_) || second_.all(reads_as_relation)) return true;
+    return are_few_words && 2 * second_.size() <= second_.cells && second_.size() < third_.size();
+  }
+
+  // Whether the first two columns are the ends, and the third a weight or a time.
+  bool is_weighted(LabelPlace place) const {
+    if (!third_.holds_measures()) return false;
+    if (place == LabelPlace::last) return !third_numbers_labels();
+    constexpr std::size_t kTooManyLabels = 2000;
+    if (second_.size() >= kTooManyLabels) return true;
+    if (!first_.numeric || !second_.numeric)
+      return look_alike() || (second_.overlaps(first_) && first_.size() <= 4 * second_.size());
+    if (!first_.whole || !second_.whole) return false;
+    if (!third_.whole) return true;
+    // Whole numbers are taken for vertices, unless they are of another size altogether.
+    constexpr std::uint64_t kEarliestTime = 100'000'000;
+    const std::uint64_t ends = std::max(first_.most, second_.most);
+    const bool seconds_are_vertices =
+        second_.overlaps(first_) && 2 * second_.size() >= first_.size();
+    if (third_.least >= kEarliestTime && ends < kEarliestTime)
+      return seconds_are_vertices || 2 * second_.size() > second_.cells;
+    return seconds_are_vertices && second_.size() >= 3 && third_.least > ends &&
+           third_.most / 10 > ends;
+  }
+
+  void refuse_if_ends_come_second() const {
+    if (is_all_numeric() || first_.overlaps(second_) || first_.overlaps(third_)) return;
+    if (!second_.overlaps(third_) && !third_.overlaps(second_)) return;
+    if (first_.size() < std::min(second_.size(), third_.size()))
+      throw Malformed(
+          "the second and third columns share values, so the first may hold the labels; say what "
+          "each holds, as in --columns label,source,target or --columns source,label,target");
+    if (has_own_key(data_))
+      throw Malformed(
+          "the second and third columns share values, and the first may only name the rows; say "
+          "what each holds, as in --columns -,source,target or --columns source,label,target");
+  }
+
+  void refuse_if_ends_come_later() const {
+    if (is_all_numeric() || third_.meets(first_) || !has_own_key(data_)) return;
+    if (third_.holds_measures() && !third_.whole) return;
+    constexpr std::size_t kFurthest = 16;
+    for (std::size_t column = kEdgeWidth; column < kFurthest; ++column) {
+      const Column further(data_, column);
+      if (further.overlaps(third_) || third_.overlaps(further))
+        throw Malformed("columns 3 and " + std::to_string(column + 1) +
+                        " share values, and the first may only name the rows; say what each holds, "
+                        "as in --columns -,label,source,target or --columns source,label,target");
+    }
+  }
+
+ private:
+  bool is_all_numeric() const { return first_.numeric && second_.numeric && third_.numeric; }
+
+  bool has_few_thirds() const {
+    constexpr std::size_t kMany = 8;
+    return second_.size() >= kMany && second_.size() >= 4 * third_.size();
+  }
+
+  // Labels are numbered from 0 or 1, without great gaps.
+  bool third_numbers_labels() const {
+    constexpr std::uint64_t kSmall = 64;
+    return third_.whole && has_few_thirds() &&
+           (third_.most < kSmall || (third_.least <= 1 && third_.most < 4 * third_.size()));
+  }
+
+  // Whether the first two columns are codes of one kind, as `P17` and `P4` are.
+  bool look_alike() const {
+    const auto stem = [](std::string_view value) {
+      return value.substr(0, value.find_first_of(kDigits));
+    };
+    if (first_.cells == 0 || third_.meets(first_)) return false;
+    const std::string_view common = stem(*first_.values.begin());
+    const auto has_stem = [&](std::string_view value) {
+      return value != common && stem(value) == common;
+    };
+    return !common.empty() && first_.all(has_stem) && second_.all(has_stem) &&
+           !third_.all(has_stem);
+  }
+
+  SampleRows data_;
+  Column first_;
+  Column second_;
+  Column third_;
+};
+
+}  // namespace
+
+bool is_measure(std::string_view value) {
+  const std::size_t digit = value.find_first_not_of("+-.");
+  return digit <= 2 && is_digit(value[digit]) &&
+         value.find_first_not_of("0123456789 .,:/+-%eETZ") == value.npos;
+}
+
+bool is_missing(std::string_view value) {
+  return value.empty() ||
+         is_among(lower_case(value), " na n/a nan null none unknown \\n - ? inf -inf ");
+}
+
+bool reads_as_relation(std::string_view word) {
+  word.remove_prefix(word.find_last_of(":/#") + 1);
+  std::string lower;
+  for (const char c : word.substr(0, 100)) {
+    const bool turns =
+        c >= 'A' && c <= 'Z' && !lower.empty() && lower.back() >= 'a' && lower.back() <= 'z';
+    if (turns) lower += ' ';
+    lower += c == '_' || c == '-' ? ' ' : c;
+  }
+  lower = lower_case(lower);
+  const std::size_t gap = lower.find(' ');
+  if (gap == lower.npos)
+    return is_among(
+        lower,
+        " knows likes loves follows owns manages cites links contains includes uses needs "
+        "requires depends imports calls causes treats eats wrote directed visited has is isa ");
+  return is_among(lower.substr(0, gap), " has is was ") ||
+         is_among(lower.substr(lower.rfind(' ') + 1), " of in to at by on for from with ");
+}
+
+LabelPlace find_label(SampleRows data) {
+  const Evidence evidence(data);
+  const LabelPlace place = evidence.label_place();
+  if (evidence.is_weighted(place))
+    throw Malformed(
+        "the first two columns look like the ends of edges, and the third like weights or times; "
+        "give the edges a label with --label, or say what each column holds with --columns");
+  evidence.refuse_if_ends_come_second();
+  if (place != LabelPlace::last) evidence.refuse_if_ends_come_later();
+  return place;
+}
+
+LabelPlace find_label_despite_option(SampleRows data) {
+  const Evidence evidence(data);
+  evidence.refuse_if_ends_come_second();
+  if (!evidence.second_is_plainly_labels()) return LabelPlace::none;
+  evidence.refuse_if_ends_come_later();
+  return LabelPlace::middle;
+}
+
+bool has_own_key(SampleRows data) {
+  std::unordered_set<std::string_view> keys;
+  for (const SampleRow& row : data)
+    if (!keys.insert(row[0]).second) return false;
+  // Numbers may coincide with other numbers by chance.
+  const auto is_key = [&](const std::string& value) {
+    return !is_number(value) && keys.contains(value);
+  };
+  return std::ranges::none_of(data, [&](const SampleRow& row) {
+    return std::any_of(row.fields.begin() + 1, row.fields.end(), is_key);
+  });
+}
+
+}  // namespace waymark::formats

@@ -1,0 +1,33 @@
+// What the name of a column says by its form, beyond the usual names of columns.h.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "engine/formats/tables/columns.h"
+
+namespace waymark::formats {
+
+// The ID space that a column states, as `:START_ID(Firm)` and `Firm.id` do, or else nothing.
+std::string space_of(std::string_view name);
+// As `Firm.id`.
+bool is_typed_id(std::string_view name);
+
+// Whether these are the header of a Neo4j table of nodes, which has a column `:ID`.
+bool is_neo4j_nodes(Names names);
+// The column that says it holds the IDs of a table of vertices.
+std::optional<std::size_t> id_column(Names names);
+
+// As `weight`, `combined_score` or `creationDate`.
+bool names_measure(std::string_view name);
+// As `index`, `id`, or no name at all.
+bool names_row_number(std::string_view name);
+// Whether it is a word that columns are called and vertices seldom are, as `parent` or `userId`.
+bool is_heading(std::string_view name);
+
+// The two columns that are named as a pair, as `protein1` and `protein2`, or as the only two IDs.
+std::optional<Columns> paired_columns(Names names);
+
+}  // namespace waymark::formats

@@ -1,0 +1,213 @@
+// Tables in the shapes that people publish: each is read as it is meant, or refused with the flag
+// that settles it.
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "tests/engine/formats/reading.h"
+
+namespace waymark::test {
+namespace {
+
+const ImportOptions kLabelled{.label = "e"};
+
+void expect_question(std::string_view text, const char* flag, const ImportOptions& options = {}) {
+  EXPECT_HOLDS(read_file("-", text, options).error, flag) << text.substr(0, 200);
+}
+
+template <class Row>
+std::string random_rows(int count, const Row& row) {
+  std::mt19937 random(1);
+  const auto below = [&](unsigned bound) { return std::to_string(random() % bound); };
+  std::string text;
+  for (int i = 0; i < count; ++i) text += row(below) + "\n";
+  return text;
+}
+
+TEST(PublishedTables, OfTriplesNeedNoFlag) {
+  for (const std::string rows :
+       {"ann,knows,bob,2019", "ann,height,1.72", "ann,height,1.72\nbob,height,1.8\nbob,age,31",
+        "ann,knows,bob\ncy,age,31\ndee,age,32\neve,age,40", "rex,species,dog\nrex,age,3",
+        "ann,born,1990-01-01\nbob,born,1991-02-03", "0,1,2\n2,0,1\n1,1,0", "10,1,20\n20,2,30",
+        "1,knows,2\n2,likes,3", "Q1,P31,Q5\nQ2,P31,Q5", "ann,knows,bob,NA\ncy,hates,dee,2019",
+        "root,has,1\n1,has,2", "ann,says,:(\nbob,says,:)",
+        "kompas.id,cites,detik.id\ntempo.id,quotes,kumparan.id",
+        "ann,knows,bob,cy\nbob,knows,cy,ann", "ann,name,Ann\nbob,height,1.72"}) {
+    const Reading reading = read_file("g.csv", rows);
+    EXPECT_HOLDS(reading.summary, "no header; source column 1, label column 2, target column 3")
+        << rows << "\n"
+        << reading.error;
+  }
+  const auto numbered = [](auto below) {
+    return below(3000) + " " + below(200) + " " + below(3000);
+  };
+  EXPECT_HOLDS(read_file("-", random_rows(5000, numbered)).summary, "label column 2");
+  const auto last = [](auto below) { return below(3000) + " " + below(3000) + " " + below(200); };
+  EXPECT_HOLDS(read_file("-", random_rows(5000, last)).summary, "label column 3");
+}
+
+TEST(PublishedTables, HaveTheirEndsFirstIfALabelIsGiven) {
+  for (const char* rest : {"0.5", "1e-3", "-1", "red", "2019-01-01", "3,2019", "x,y"})
+    expect_items("g.csv", replaced("a,b,~\nb,c,~\n", "~", rest), {"a|e|b", "b|e|c"}, kLabelled);
+  expect_items("-", "u1\ti5\t4\nu2\ti5\t3\n", {"u1|e|i5", "u2|e|i5"}, kLabelled);
+  expect_items("-", "1,i5,4.5\n2,i5,3.0\n", {"1|e|i5", "2|e|i5"}, kLabelled);
+  expect_items("-", "ann,paris,home\nbob,paris,work\ncy,rome,home\n",
+               {"ann|e|paris", "bob|e|paris", "cy|e|rome"}, kLabelled);
+  expect_items("-", "a b {}\nb c {'weight': 2, 'colour': 'dark red'}\n", {"a|e|b", "b|e|c"},
+               kLabelled);
+  expect_question("New York Boston\nRome Oslo\nLos Angeles New York\n", "--columns", kLabelled);
+}
+
+TEST(PublishedTables, KeepLabelsThatArePlain) {
+  expect_items("-", "ann,knows,bob\n", {"ann|knows|bob"}, kLabelled);
+  expect_items("-", "ann,worksAt,acme\n", {"ann|worksAt|acme"}, kLabelled);
+  expect_items("-", "a,x,b\nb,y,c\n", {"a|x|b", "b|y|c"}, kLabelled);
+  expect_items("-", "a,pp,b\nc,pp,d\n", {"a|pp|b", "c|pp|d"}, kLabelled);
+  expect_items("-", "1,x,2\n3,y,4\n", {"1|x|2", "3|y|4"}, kLabelled);
+}
+
+TEST(PublishedTables, ShowAHeaderByItsForm) {
+  for (const std::string header :
+       {"clerk,region,share", "Person.id,Person.id,creationDate", "userId,movieId,rating",
+        "id_1,id_2,w", "#a,b,c", "# source, target, weight", "# FromNodeId ToNodeId Sign",
+        "# made today\n#\n#x,y,z\n#"})
+    expect_items("g.csv", header + "\n1,2,7\n1,3,8\n", {"1|e|2", "1|e|3"}, kLabelled);
+  for (const std::string header : {"protein1 protein2", "parent child", "regulator regulated"})
+    expect_items("-", header + "\nP1 P2\nP1 P3\n", {"P1|e|P2", "P1|e|P3"}, kLabelled);
+  expect_items("-", "left right cost\nann bob 3\n", {"ann|e|bob"}, kLabelled);
+  expect_items("-", "who,relation,whom\na,b,c\n", {"a|b|c"});
+  expect_items("-", "#target\tlabel\tsource\na\tb\tc\n", {"c|b|a"});
+  expect_items("-", "creationDate|Person1Id|Person2Id\n2010-01-01|1|2\n", {"1|e|2"}, kLabelled);
+  expect_items("-", "#Interaction ID\tGene A\tGene B\n7\t1\t2\n", {"1|e|2"}, kLabelled);
+  expect_items("-", "a,b\n1,2\na,b\n2,3\n", {"1|e|2", "2|e|3"}, kLabelled);
+  expect_items("-", "n,a,b\n7,1,2\n", {"1|e|2"},
+               {.columns = {"-", "source", "target"}, .label = "e"});
+  expect_question("one,two,three\na,x,1\nb,x,2\nc,x,3\n", "--no-header");
+}
+
+TEST(PublishedTables, TakeNoEdgeOrProseForAHeader) {
+  expect_items("-", "# from here to there\na b c 1\n", {"a|b|c"});
+  expect_items("-", "user1 user2\nuser3 user4\n", {"user1|e|user2", "user3|e|user4"}, kLabelled);
+  expect_items("-", "root,top\ntop,1\n", {"root|e|top", "top|e|1"}, kLabelled);
+  expect_items("-", "a,b\n1,2\n", {"a|e|b", "1|e|2"}, {.header = false, .label = "e"});
+}
+
+TEST(PublishedTables, HaveThePredicateAsLabel) {
+  expect_items("g.tsv", "id\tsubject\trelation\tobject\tpredicate\tlabel\n1\ta\tRO:1\tb\tp\tx\n",
+               {"a|p|b"});
+}
+
+TEST(PublishedTables, WithWeightsAskForALabel) {
+  for (const char* rows :
+       {"1 2 0.5\n3 4 1.5", "1,2,-1\n2,3,1", "a b 1\nb c 2\nc a 1", "P1 P2 490\nP3 P4 198",
+        "1 2 1278777892\n3 4 1278777999", "1,2,2019-01-01\n3,4,2019-01-02",
+        "1 2 490\n2 3 77\n3 1 512", "a b {'weight': 2}", "gene1 gene2 score\nx y 3",
+        "Person.id|Org.id|role\n1|2|boss", "userId,movieId,rating\n1,2,3",
+        "% asym positive\n1 2 1\n2 1 1"})
+    expect_question(rows, "--label");
+  const auto scored = [](auto below) {
+    return below(3000) + " " + below(3000) + " 1" + below(90) + "0";
+  };
+  expect_question(random_rows(5000, scored), "--label");
+}
+
+TEST(PublishedTables, WithOtherColumnsFirstAskForThem) {
+  for (const char* rows :
+       {"ally uk us\nally us fr\nally fr uk", "ally 1 2\nally 2 3\nally 3 1", "0,a,b\n1,b,c",
+        "e1\tis_a\tcat\tpet\ne2\tis_a\tpet\tanimal", ",x,y\n0,a,b\n1,c,d",
+        "\"\",\"x\",\"y\"\n\"1\",a,b", "id,name,age\n1,Ann,31\n2,Bob,40", "1\t|\t2\t|\n2\t|\t3\t|"})
+    for (const ImportOptions& options : {ImportOptions(), kLabelled})
+      expect_question(rows, "--columns", options);
+  expect_items("-", ",x,y\n0,a,b\n", {"a|e|b"}, {.columns = {"x", "y"}, .label = "e"});
+  expect_items("-", ",x,y\n0,a,b\n", {"a|e|b"},
+               {.columns = {"-", "source", "target"}, .label = "e"});
+}
+
+TEST(PublishedTables, KeepBracketsWhole) {
+  for (const ImportOptions& options : {ImportOptions(), kLabelled})
+    expect_question("[0, 0] [0, 1]\n[0, 1] [1, 1]\n", "--separator", options);
+  for (const char* separator : {" ", ";", "\t"})
+    expect_items("-", replaced("(0,0)~(0,1)\n", "~", separator), {"(0,0)|e|(0,1)"}, kLabelled);
+  expect_items("-", "f(a,b,c)\n", {"f(a|b|c)"}, {.separator = ','});
+}
+
+TEST(PublishedTables, TakeNoLineOfSizesForAnEdge) {
+  for (const std::string sizes : {"4 3", "4 4 3"}) {
+    const std::string text = sizes + "\n1 2\n2 3\n3 4\n";
+    expect_question(text, "--header", kLabelled);
+    expect_items("-", text, {"1|e|2", "2|e|3", "3|e|4"}, {.header = true, .label = "e"});
+  }
+}
+
+TEST(PublishedTables, MayStartWithAnyNumberOfComments) {
+  const std::string comments =
+      random_rows(200'000, [](auto below) { return "# line " + below(99); });
+  expect_items("-", comments + "a,x,b\n", {"a|x|b"});
+}
+
+TEST(UndirectedTables, HaveEachEdgeBothWays) {
+  expect_items("-", "a,x,b\nb,x,b\n", {"a|x|b", "b|x|a", "b|x|b"}, {.undirected = true});
+  expect_items("-", "% sym unweighted\n% 2 3 3\n1 2\n2\t3 1 99\n",
+               {"1|e|2", "2|e|1", "2|e|3", "3|e|2"}, kLabelled);
+  expect_items("-", "Source,Target,Type\na,b,Undirected\nb,c,Directed\n",
+               {"a|e|b", "b|e|a", "b|e|c"}, kLabelled);
+}
+
+TEST(VertexTables, GiveAnEdgeForEachCell) {
+  const auto read = [](const char* text) {
+    return read_files({{"v", text, true}}, {.undirected = true});
+  };
+  EXPECT_EQ(read("Staff\n\nage;ID;town\n31;ann;\"Ghent; BE\"\n;bob;\n").items,
+            (Items{"ann|age|31", "ann|town|Ghent; BE", "bob"}));
+  EXPECT_EQ(read("who\tborn:int\nann\t1990\n").items, Items{"ann|born:int|1990"});
+  EXPECT_EQ(read("#who\tteam\nann\tred\n").items, Items{"ann|team|red"});
+  EXPECT_EQ(read("name\nNew York\nSmith, Jo\n").items, (Items{"New York", "Smith, Jo"}));
+  EXPECT_EQ(read("1\n2\n").items, (Items{"1", "2"}));
+  EXPECT_HOLDS(read("1,Ann\n2,Bob\n").error, "needs a header");
+  EXPECT_HOLDS(read("id,age\n1,2\n,3\n").error, "v:3: the ID is missing");
+  EXPECT_HOLDS(read("id,age\n1,2\n2,3,4\n").error, "v:3: the row has 3 fields");
+  EXPECT_HOLDS(read("<a:s> <a:p> <a:o> .").error, "--vertices takes a table");
+}
+
+TEST(VertexTables, OfNeo4jNeedNoFlag) {
+  expect_items(
+      "n.csv",
+      "born:int,key:ID,tags:string[],x:IGNORE,dc:title,:LABEL\n1990,1,a;b,no,c;d,Person;Actor\n",
+      {"1|born|1990", "1|tags|a", "1|tags|b", "1|dc:title|c;d", "1|LABEL|Person", "1|LABEL|Actor"});
+  EXPECT_EQ(read_files({{"h.csv", ":ID,name,:LABEL\n"},
+                        {"1.csv", "1,Ann,P\n"},
+                        {"2.csv", "2,,P\n"},
+                        {"h2.csv", ":START_ID,:END_ID,:TYPE\n"},
+                        {"3.csv", "1,2,7\n"}})
+                .items,
+            (Items{"1|name|Ann", "1|LABEL|P", "2|LABEL|P", "1|7|2"}));
+}
+
+TEST(IdSpaces, AreNeverMergedInSilence) {
+  const std::vector<InputFile> files{{"firms.csv", "id:ID(Firm),name\n1,Acme\n"},
+                                     {"towns.csv", ":ID(Town)\n1\n2\n"},
+                                     {"in.csv", ":START_ID(Firm),:END_ID(Town),:TYPE\n1,2,in\n"}};
+  EXPECT_HOLDS(read_files(files).error, "towns.csv: the ID '1' occurs in the ID spaces 'Firm'");
+  EXPECT_EQ(read_files(files, {.id_spaces = IdSpaces::prefix}).items,
+            (Items{"Firm:1|name|Acme", "Town:1", "Firm:1|in|Town:2"}));
+  EXPECT_EQ(read_files(files, {.id_spaces = IdSpaces::merge}).items,
+            (Items{"1|name|Acme", "1|in|2"}));
+  expect_question("Firm.id|Town.id\n1|2\n2|3\n", "--id-spaces", kLabelled);
+  expect_question("% bip unweighted\n1 1\n", "--id-spaces", kLabelled);
+  expect_items("-", "Firm.id|Town.id\n1|2\n3|2\n", {"1|e|2", "3|e|2"}, kLabelled);
+  expect_items("-", "Person1.id|Person2.id\n1|2\n2|1\n", {"1|e|2", "2|e|1"}, kLabelled);
+}
+
+TEST(IdSpaces, LetAnLdbcExportArriveWhole) {
+  EXPECT_EQ(read_files({{"person_isLocatedIn_place_0_0.csv", "Person.id|Place.id\n1|1\n"},
+                        {"person_email_emailaddress_0_0.csv", "Person.id|email\n1|a@b.org\n"},
+                        {"person_0_0.csv", "id|firstName\n1|Ann\n", true},
+                        {"forum_0_0.csv", "id|title\n1|Chess, mostly\n", true}},
+                       {.id_spaces = IdSpaces::prefix})
+                .items,
+            (Items{"Person:1|isLocatedIn|Place:1", "Person:1|email|a@b.org",
+                   "Person:1|firstName|Ann", "Forum:1|title|Chess, mostly"}));
+}
+
+}  // namespace
+}  // namespace waymark::test
