@@ -1,16 +1,15 @@
 #include "engine/arrow/edge_table.h"
 
+#include <algorithm>
 #include <system_error>
 
 #include "engine/arrow/cells.h"
-#include "engine/arrow/structs.h"
 #include "engine/guarded.h"
-#include "storage/support/budget.h"
 
 namespace waymark::arrow {
 namespace {
 
-constexpr std::uint64_t kRowsPerReport = 1 << 16;
+constexpr std::int64_t kSliceRows = 1 << 18;
 
 void require_ok(int status, ArrowArrayStream& table) {
   if (status == 0) return;
@@ -85,79 +84,81 @@ class NameCells {
   Cells cells_;
 };
 
-class EdgeTable {
- public:
-  EdgeTable(const ArrowSchema& schema, const TableOptions& options)
-      : schema_(schema),
-        options_(options),
-        source_(require_column(schema, options.source, "source")),
-        target_(require_column(schema, options.target, "target")),
-        label_(options.label ? find_column(schema, *options.label)
-                             : require_column(schema, "label", "label")),
-        budget_({.cancel = options.cancel}) {}
-
-  void read(const ArrowArray& batch, const EdgeVisitor& visit) {
-    budget_.check();
-    if (batch.length == 0) return;
-    if (batch.n_children != schema_.n_children)
-      throw Failure(Fault::invalid_input, "a batch of the table does not match its schema");
-    NameCells sources(schema_, batch, source_);
-    NameCells targets(schema_, batch, target_);
-    std::optional<NameCells> labels;
-    if (label_) labels.emplace(schema_, batch, *label_);
-
-    std::int64_t row = 0;
-    try {
-      for (NameCells* cells : {&sources, labels ? &*labels : nullptr, &targets}) {
-        if (const auto at_fault = cells != nullptr ? cells->row_at_fault() : std::nullopt)
-          cells->name(row = *at_fault);
-      }
-      for (; row < batch.length; ++row) {
-        if (is_null(batch, row)) throw Failure(Fault::invalid_input, "the row is missing");
-        const std::string_view source = sources.name(row);
-        const std::string_view label =
-            labels ? labels->name(row) : std::string_view(*options_.label);
-        visit(source, label, targets.name(row));
-        if (const std::uint64_t done = done_ + row + 1; done % kRowsPerReport == 0) report(done);
-      }
-    } catch (const Failure& failure) {
-      if (failure.fault() != Fault::invalid_input) throw;
-      throw Failure(failure.fault(), "row " + std::to_string(done_ + row) +
-                                         " of the table (counting from 0): " + failure.what());
-    }
-    done_ += static_cast<std::uint64_t>(batch.length);
-  }
-
- private:
-  void report(std::uint64_t done) const {
-    budget_.check();
-    if (options_.progress) options_.progress({"reading the table", done, 0});
-  }
-
-  const ArrowSchema& schema_;
-  const TableOptions& options_;
-  std::int64_t source_;
-  std::int64_t target_;
-  std::optional<std::int64_t> label_;
-  Budget budget_;
-  std::uint64_t done_ = 0;  // the rows of earlier batches
-};
+Schema schema_of(ArrowArrayStream& stream) {
+  if (stream.release == nullptr)
+    throw Failure(Fault::invalid_argument, "the table's stream was already released");
+  Schema schema;
+  require_ok(stream.get_schema(&stream, schema.get()), stream);
+  if (std::string_view(schema->format) != "+s")
+    throw Failure(Fault::invalid_argument, "the stream holds a single column, not a table");
+  return schema;
+}
 
 }  // namespace
 
-void read_edges(ArrowArrayStream& table, const EdgeVisitor& visit, const TableOptions& options) {
-  if (table.release == nullptr)
-    throw Failure(Fault::invalid_argument, "the table's stream was already released");
-  Schema schema;
-  require_ok(table.get_schema(&table, schema.get()), table);
-  if (std::string_view(schema->format) != "+s")
-    throw Failure(Fault::invalid_argument, "the stream holds a single column, not a table");
-  EdgeTable edges(*schema, options);
-  while (true) {
-    Array batch;
-    require_ok(table.get_next(&table, batch.get()), table);
-    if (!batch) return;
-    edges.read(*batch, visit);
+EdgeTable::EdgeTable(ArrowArrayStream& stream, const TableOptions& options)
+    : stream_(stream),
+      options_(options),
+      schema_(schema_of(stream)),
+      source_(require_column(*schema_, options.source, "source")),
+      target_(require_column(*schema_, options.target, "target")),
+      label_(options.label ? find_column(*schema_, *options.label)
+                           : require_column(*schema_, "label", "label")) {}
+
+EdgeTable::Slice EdgeTable::next_slice() {
+  Slice slice;
+  for (std::int64_t room = kSliceRows; room > 0 && !is_finished_;) {
+    if (options_.cancel.stop_requested()) throw Failure(Fault::cancelled, "cancelled");
+    if (!batch_ || taken_ == (*batch_)->length) {
+      next_batch();
+      continue;
+    }
+    const std::int64_t rows = std::min(room, (*batch_)->length - taken_);
+    slice.push_back({batch_, taken_, taken_ + rows, rows_ - static_cast<std::uint64_t>(taken_)});
+    taken_ += rows;
+    rows_ += static_cast<std::uint64_t>(rows);
+    room -= rows;
+  }
+  if (options_.progress && !slice.empty()) options_.progress({"reading the table", rows_, 0});
+  return slice;
+}
+
+void EdgeTable::next_batch() {
+  batch_ = std::make_shared<Array>();
+  taken_ = 0;
+  require_ok(stream_.get_next(&stream_, batch_->get()), stream_);
+  is_finished_ = !*batch_;
+  if (!is_finished_ && (*batch_)->n_children != schema_->n_children)
+    throw Failure(Fault::invalid_input, "a batch of the table does not match its schema");
+}
+
+void EdgeTable::read(const Slice& slice, const EdgeVisitor& visit) const {
+  for (const Piece& piece : slice) read(piece, visit);
+}
+
+void EdgeTable::read(const Piece& piece, const EdgeVisitor& visit) const {
+  const ArrowArray& batch = **piece.batch;
+  NameCells sources(*schema_, batch, source_);
+  NameCells targets(*schema_, batch, target_);
+  std::optional<NameCells> labels;
+  if (label_) labels.emplace(*schema_, batch, *label_);
+
+  std::int64_t row = piece.first;
+  try {
+    for (NameCells* cells : {&sources, labels ? &*labels : nullptr, &targets}) {
+      if (const auto at_fault = cells != nullptr ? cells->row_at_fault() : std::nullopt)
+        cells->name(row = *at_fault);
+    }
+    for (; row < piece.end; ++row) {
+      if (is_null(batch, row)) throw Failure(Fault::invalid_input, "the row is missing");
+      const std::string_view source = sources.name(row);
+      const std::string_view label = labels ? labels->name(row) : std::string_view(*options_.label);
+      visit(source, label, targets.name(row));
+    }
+  } catch (const Failure& failure) {
+    if (failure.fault() != Fault::invalid_input) throw;
+    throw Failure(failure.fault(), "row " + std::to_string(piece.rows_before + row) +
+                                       " of the table (counting from 0): " + failure.what());
   }
 }
 
@@ -166,7 +167,11 @@ void read_edges(ArrowArrayStream& table, const EdgeVisitor& visit, const TableOp
 namespace waymark {
 
 void read_table(ArrowArrayStream& table, const EdgeVisitor& visit, const TableOptions& options) {
-  detail::guarded([&] { arrow::read_edges(table, visit, options); });
+  detail::guarded([&] {
+    arrow::EdgeTable edges(table, options);
+    for (auto slice = edges.next_slice(); !slice.empty(); slice = edges.next_slice())
+      edges.read(slice, visit);
+  });
 }
 
 }  // namespace waymark

@@ -48,6 +48,8 @@ struct TableOptions {
   std::string target = "target";
   ProgressCallback progress{};
   std::stop_token cancel{};
+  std::uint64_t memory_limit = 0;  ///< For an import, in bytes; 0 is half of the memory at hand.
+  unsigned threads = 0;            ///< For an import; 0 is one for each core.
 };
 
 using EdgeVisitor =

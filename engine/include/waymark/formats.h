@@ -40,6 +40,9 @@ enum class InputFormat {
   mtx,  ///< Matrix Market.
 };
 
+/// The format of that name, as in "ttl". Throws ErrorCode::invalid_argument, with all the names.
+InputFormat input_format(std::string_view name);
+
 /// What to do where files put their vertices in several ID spaces, as `Firm.id|Town.id` does.
 enum class IdSpaces {
   check,   ///< Name vertices by their IDs, and fail if two spaces have the same one.
