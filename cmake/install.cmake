@@ -4,6 +4,9 @@ include(CMakePackageConfigHelpers)
 
 install(TARGETS waymark waymark_query waymark_index waymark_storage EXPORT waymark-targets
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+if(TARGET waymark_c)
+  install(TARGETS waymark_c EXPORT waymark-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+endif()
 install(DIRECTORY engine/include/waymark TYPE INCLUDE)
 if(TARGET waymark_cli)
   install(TARGETS waymark_cli)
@@ -22,11 +25,15 @@ cmake_path(RELATIVE_PATH CMAKE_INSTALL_FULL_INCLUDEDIR BASE_DIRECTORY ${CMAKE_IN
            OUTPUT_VARIABLE headers_from_libdir)
 configure_file(cmake/waymark.pc.in waymark.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/waymark.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+if(TARGET waymark_c)
+  configure_file(cmake/waymark-c.pc.in waymark-c.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/waymark-c.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endif()
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The Waymark developers")
 set(CPACK_PACKAGE_DESCRIPTION
-    "The waymark command and the C++ library, with its headers, its CMake and\npkg-config files, and the manual.")
+    "The waymark command and the C++ and C libraries, with their headers, CMake and\npkg-config files, and the manual.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION database)

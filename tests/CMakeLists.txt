@@ -38,3 +38,6 @@ foreach(folder IN LISTS folders)
 endforeach()
 
 add_subdirectory(fuzz)
+if(TARGET waymark_c)
+  add_subdirectory(c)
+endif()
