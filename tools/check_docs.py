@@ -4,6 +4,7 @@ usage: python3 tools/check_docs.py PAGE...
 docs/development.md says how an example is written.
 """
 
+import itertools
 import os
 import re
 import shlex
@@ -21,6 +22,7 @@ BUILD = ROOT / "build"
 FENCED = re.compile(r"^( *)(`{3,})([^`\n]*)\n(.*?)^\1\2 *$", re.MULTILINE | re.DOTALL)
 INCLUDE = re.compile(r"^#include.*", re.MULTILINE)
 SECONDS = 300
+PATH = f"{BUILD}/bin:{BUILD}/venv/bin:{os.environ['PATH']}"
 
 
 @dataclass(frozen=True)
@@ -85,14 +87,30 @@ def joined(statements: list[Block], page: Path) -> str:
     return "\n".join(includes) + f"\nint main() {body}{'}' * len(statements)}"
 
 
+def python_command(blocks: list[Block]) -> str:
+    """One program, in which each block keeps its line numbers."""
+    source = ""
+    for block in blocks:
+        source += "\n" * (block.line - 1 - source.count("\n")) + block.text
+    return f"cat > example.py <<'END_OF_PROGRAM' && python example.py\n{source}\nEND_OF_PROGRAM\n"
+
+
+def c_command(source: str) -> str:
+    library = BUILD / "c"
+    compiler = [os.environ.get("CC", "gcc"), f"-I{ROOT}/engine/include", "-xc", "-"]
+    build = shlex.join([*compiler, f"-L{library}", f"-Wl,-rpath,{library}", "-lwaymark_c"])
+    return f"{build} <<'END_OF_PROGRAM' && ./a.out\n{source}\nEND_OF_PROGRAM\n"
+
+
 def examples_in(page: Path) -> Iterator[Example]:
     blocks = blocks_of(page.read_text("utf-8"))
     outputs = {
         block.line: following.text
-        for block, following in zip(blocks, blocks[1:])
+        for block, following in itertools.pairwise(blocks)
         if "output" in following.tags
     }
     statements = [b for b in blocks if b.tags == ["cpp"] and "int main" not in b.text]
+    scripts = [block for block in blocks if block.tags == ["python"]]
     for block in blocks:
         if name := next((tag[5:] for tag in block.tags if tag.startswith("file=")), None):
             yield Example(block.line, shlex.join(["printf", "%s", block.text]) + f" > {name}", "")
@@ -101,6 +119,11 @@ def examples_in(page: Path) -> Iterator[Example]:
         elif block.tags == ["cpp"] and block not in statements:
             source = f'#line {block.line} "{page}"\n{block.text}'
             yield Example(block.line, build_and_run(source), outputs.get(block.line))
+        elif block.tags == ["c"]:
+            yield Example(block.line, c_command(block.text), outputs.get(block.line))
+        elif scripts and block is scripts[-1]:
+            expected = "".join(outputs.get(each.line, "") for each in scripts)
+            yield Example(block.line, python_command(scripts), expected)
         elif statements and block is statements[-1]:
             expected = "".join(outputs.get(each.line, "...\n") for each in statements)
             yield Example(block.line, build_and_run(joined(statements, page)), expected)
@@ -110,7 +133,7 @@ def fault_of(example: Example, folder: str) -> str | None:
     run = subprocess.run(
         ["timeout", str(SECONDS), "bash", "-c", example.command],
         cwd=folder,
-        env={**os.environ, "PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}", "LC_ALL": "C.UTF-8"},
+        env={**os.environ, "PATH": PATH, "LC_ALL": "C.UTF-8"},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

@@ -7,6 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["engine", "query", "index", "storage"]
+CLIENTS = ["engine/cli/", "c/", "python/"]
 # The folders of query/ that each may include, beside itself and support/.
 QUERY_FOLDERS = {
     "support": [],
@@ -32,8 +33,9 @@ def objection(file: str, header: str) -> str | None:
         return "only storage/ knows RocksDB"
     if file.startswith("engine/include/") and folder != "waymark" and "/" in header:
         return "public headers include only each other and the standard library"
-    if file.startswith("engine/cli/") and folder in LAYERS and not header.startswith("engine/cli/"):
-        return "the command line uses only the public API"
+    if client := next(filter(file.startswith, CLIENTS), None):
+        is_private = folder in LAYERS and not header.startswith(client)
+        return f"{client} uses only the public API" if is_private else None
     if layer == folder == "query" and file.count("/") > 1:
         own, other = file.split("/")[1], header.split("/")[1]
         if other not in (own, "support", *QUERY_FOLDERS.get(own, [])):
@@ -45,7 +47,7 @@ def objection(file: str, header: str) -> str | None:
 
 
 def violations() -> Iterator[str]:
-    for layer in LAYERS:
+    for layer in [*LAYERS, "c", "python"]:
         for path in sorted([*(ROOT / layer).rglob("*.h"), *(ROOT / layer).rglob("*.cpp")]):
             file = path.relative_to(ROOT).as_posix()
             for number, line in enumerate(path.read_text("utf-8").splitlines(), 1):

@@ -33,10 +33,23 @@ class Source:
     flags: tuple[str, ...]
 
 
+def compile_commands() -> list[dict[str, str]]:
+    """Those of the build folder, and of the Python module in the wheel's."""
+
+    def entries(folder: Path) -> list[dict[str, str]]:
+        listed = json.loads((folder / "compile_commands.json").read_text("utf-8"))
+        return [entry for entry in listed if entry["file"].endswith(".cpp")]
+
+    module = ROOT / "python" / "src"
+    return entries(BUILD) + [
+        entry for entry in entries(ROOT / "build-wheel") if Path(entry["file"]).parent == module
+    ]
+
+
 def sources() -> list[Source]:
     """What CMake compiles, and the examples, which are built apart."""
     flags: dict[Path, tuple[str, ...]] = {}
-    for entry in json.loads((BUILD / "compile_commands.json").read_text("utf-8")):
+    for entry in compile_commands():
         words = shlex.split(entry["command"])
         flags[Path(entry["file"]).resolve()] = tuple(words[1 : words.index("-o")])
     for path in ROOT.glob("examples/**/*.cpp"):
@@ -101,13 +114,17 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("paths", nargs="*", type=Path, default=[ROOT], help="files or folders")
     options = parser.parse_args()
-    chosen = [s for s in sources() if any(s.path.is_relative_to(p.resolve()) for p in options.paths)]
+    chosen = [
+        s for s in sources() if any(s.path.is_relative_to(p.resolve()) for p in options.paths)
+    ]
     PASSED.mkdir(parents=True, exist_ok=True)
     units: dict[tuple[Path, tuple[str, ...]], list[Source]] = defaultdict(list)
     for source in chosen:
         if not receipt(source).exists():
             units[source.path.parent, source.flags].append(source)
-    print(f"clang-tidy: {sum(map(len, units.values()))} of {len(chosen)} sources to check", flush=True)
+    print(
+        f"clang-tidy: {sum(map(len, units.values()))} of {len(chosen)} sources to check", flush=True
+    )
     with ThreadPoolExecutor(options.jobs) as pool:
         results = list(pool.map(check, sorted(units.values(), key=len, reverse=True)))
     return 0 if chosen and all(results) else 1

@@ -1,0 +1,15 @@
+# The extension module and the command, as the wheel holds them. pyproject.toml drives this.
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
+nanobind_add_module(waymark_python NB_SUPPRESS_WARNINGS NOMINSIZE ${sources})
+set_target_properties(waymark_python PROPERTIES OUTPUT_NAME _core)
+waymark_configure(waymark_python)
+target_compile_options(waymark_python PRIVATE -O2)
+target_link_libraries(waymark_python PRIVATE waymark::waymark)
+# The library's symbols stay inside, where no other module's copy can clash with them.
+target_link_options(waymark_python PRIVATE LINKER:--exclude-libs,ALL)
+
+install(TARGETS waymark_python DESTINATION waymarkdb)
+install(TARGETS waymark_cli DESTINATION waymarkdb/bin)

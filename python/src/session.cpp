@@ -1,0 +1,83 @@
+#include "python/src/session.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <functional>
+#include <string>
+
+#include "python/src/errors.h"
+
+namespace waymark::python {
+namespace {
+
+constexpr const char* kClosed = "the database is closed";
+
+}  // namespace
+
+Session::Session() : process_(getpid()) {}
+
+void Session::close() {
+  std::unique_lock lock(mutex_);
+  is_closed_ = true;
+  const auto is_mine = [](const Running& call) {
+    return call.thread == std::this_thread::get_id();
+  };
+  // A forked child has only the thread that forked.
+  if (getpid() != process_) std::erase_if(running_, std::not_fn(is_mine));
+  for (const Running& call : running_) call.stop->source().request_stop();
+  tidy_up(lock);
+  if (WithGil::is_active() || std::ranges::any_of(running_, is_mine)) return;
+  changed_.wait(lock, [&] { return running_.empty() && !is_tidying_; });
+}
+
+bool Session::is_closed() {
+  const std::scoped_lock lock(mutex_);
+  return is_closed_;
+}
+
+void Session::hold(const void* holder, std::shared_ptr<void> object) {
+  const std::scoped_lock lock(mutex_);
+  if (is_closed_) throw Closed(kClosed);
+  objects_.emplace(holder, std::move(object));
+}
+
+std::shared_ptr<void> Session::object_of(const void* holder, const char* what) {
+  const std::scoped_lock lock(mutex_);
+  const auto found = objects_.find(holder);
+  if (found == objects_.end()) throw Closed(std::string(what) + " is closed");
+  return found->second;
+}
+
+void Session::let_go(const void* holder) {
+  std::unique_lock lock(mutex_);
+  const auto entry = objects_.extract(holder);
+  lock.unlock();  // the object's destructor may take long
+}
+
+void Session::enter(Stop& stop) {
+  const std::scoped_lock lock(mutex_);
+  if (is_closed_) throw Closed(kClosed);
+  running_.push_back({&stop, std::this_thread::get_id()});
+}
+
+void Session::leave(Stop& stop) {
+  std::unique_lock lock(mutex_);
+  running_.erase(std::ranges::find_if(running_, [&](const Running& call) {
+    return call.stop == &stop && call.thread == std::this_thread::get_id();
+  }));
+  tidy_up(lock);
+}
+
+void Session::tidy_up(std::unique_lock<std::mutex>& lock) {
+  if (!is_closed_ || !running_.empty() || is_tidying_) return;
+  is_tidying_ = true;
+  auto objects = std::exchange(objects_, {});
+  lock.unlock();
+  objects.clear();
+  lock.lock();
+  is_tidying_ = false;
+  changed_.notify_all();
+}
+
+}  // namespace waymark::python
