@@ -34,6 +34,19 @@ std::uint64_t copy_relation(const View& view, RelationId id, Runs::Writer& run, 
   return count;
 }
 
+std::string encode_stats(std::uint32_t arc, const ArcStats& stats) {
+  std::string bytes;
+  for (const std::uint64_t number :
+       {std::uint64_t{arc}, stats.edges, stats.sources, stats.squared_degrees})
+    put_varint(bytes, number);
+  return bytes;
+}
+
+std::pair<std::uint32_t, ArcStats> decode_stats(std::string_view bytes) {
+  Decoder in(bytes, "a scratch file");
+  return {in.varint32(), {in.varint(), in.varint(), in.varint()}};
+}
+
 }  // namespace
 
 Rewrite::Rewrite(Loader& loader, Transaction& transaction)
@@ -172,8 +185,7 @@ void Rewrite::copy_stored(Runs& arcs, Runs& hashes) const {
 
 void Rewrite::make_pages(const Runs& arcs, const Runs& hashes, Runs& incidence) {
   for (std::size_t group = 0; group < arcs.groups(); ++group)
-    arc_pages_.push_back(
-        {{space_, budget_}, {space_, budget_}, decltype(ArcPages::stats)(budget_)});
+    arc_pages_.push_back({{space_, budget_}, {space_, budget_}, {space_, budget_}});
   std::vector<std::size_t> largest_first(arcs.groups());
   std::iota(largest_first.begin(), largest_first.end(), 0);
   std::ranges::sort(largest_first, std::greater{},
@@ -210,11 +222,12 @@ void Rewrite::merge_arcs(const Runs& arcs, std::size_t group, std::size_t memory
     rows.clear();
   };
 
+  std::uint32_t code = 0;
+  ArcStats stats;
   std::uint32_t source = 0;
   std::uint64_t degree = 0;
   const auto end_row = [&] {
     if (degree == 0) return;
-    auto& [code, stats] = out.stats.back();
     stats.edges += degree;
     stats.sources += 1;
     stats.squared_degrees += degree * degree;
@@ -227,11 +240,13 @@ void Rewrite::merge_arcs(const Runs& arcs, std::size_t group, std::size_t memory
     }
     degree = 0;
   };
-  arcs.merge(group, memory / 4, [&](std::uint32_t code, Pairs pairs) {
-    if (out.stats.empty() || out.stats.back().first != code) {
-      end_row();
-      out.stats.emplace_back(code, ArcStats{});
-    }
+  const auto end_arc = [&] {
+    end_row();
+    if (stats.edges > 0) out.stats.put({}, encode_stats(code, std::exchange(stats, {})));
+  };
+  arcs.merge(group, memory / 4, [&](std::uint32_t relation, Pairs pairs) {
+    if (relation != code) end_arc();
+    code = relation;
     for (const Pair pair : pairs) {
       if (first_of(pair) != source) end_row();
       source = first_of(pair);
@@ -239,11 +254,12 @@ void Rewrite::merge_arcs(const Runs& arcs, std::size_t group, std::size_t memory
     }
     out.relations.put(edges_of(Arc::from_code(code)), pairs);
   });
-  end_row();
+  end_arc();
   write_rows();
   run.finish();
   out.relations.finish();
   out.hubs.finish();
+  out.stats.finish();
 }
 
 void Rewrite::write_names(FamilyWriter& out) const {
@@ -276,7 +292,8 @@ std::uint64_t Rewrite::write_meta() {
     transaction_.put(Family::meta, stats_key(number), std::exchange(page, {}).encode());
   };
   for (const ArcPages& group : arc_pages_) {
-    for (const auto& [code, stats] : group.stats) {
+    for (Spool::Reader reader(group.stats); reader.next();) {
+      const auto [code, stats] = decode_stats(reader.value);
       if (code / StatsPage::kCapacity != number) write_page();
       number = code / StatsPage::kCapacity;
       page.arcs[code % StatsPage::kCapacity] = stats;

@@ -11,7 +11,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
-#include <utility>
 
 #include "storage/bulk/loader.h"
 #include "storage/bulk/name_pages.h"
@@ -32,7 +31,7 @@ class Rewrite {
   struct ArcPages {
     RelationSpool relations;
     Spool hubs;
-    Vector<std::pair<std::uint32_t, ArcStats>> stats;
+    Spool stats;
   };
 
   void number_names();

@@ -38,8 +38,9 @@ constexpr std::array<UsualNames, 7> kUsualNames{{
 // "Source Node", "source_id" and "SOURCE" all give "source".
 std::string stem(std::string_view name) {
   std::string letters = lower_case(name);
-  std::erase_if(letters,
-                [](char c) { return c == ' ' || c == '_' || c == '-' || c == '~' || c == '.'; });
+  std::erase_if(letters, [](char c) {
+    return c == ' ' || c == '_' || c == '-' || c == '~' || c == '.' || c == '#';
+  });
   for (const std::string_view suffix : {"id", "name", "node", "vertex"})
     if (letters.size() > suffix.size() && letters.ends_with(suffix))
       letters.resize(letters.size() - suffix.size());

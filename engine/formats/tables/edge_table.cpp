@@ -130,6 +130,12 @@ class EdgeTableFinder {
     });
   }
 
+  bool has_fractions(std::size_t column) const {
+    return std::ranges::any_of(data_, [&](const SampleRow& row) {
+      return is_number(row[column]) && row[column].find('.') != std::string_view::npos;
+    });
+  }
+
   // For a header that does not name the ends as such. Nothing means that the values must decide.
   std::optional<Columns> columns_of_other_header() const {
     const std::optional<std::size_t> label = label_column(header_, data_);
@@ -149,6 +155,12 @@ class EdgeTableFinder {
       throw Malformed(
           "the first column only names the rows; pick the source, any label and the target with "
           "--columns, or give a table of vertices with --vertices");
+    for (const std::size_t end : {0U, 1U})
+      if (width_ > 2 && !data_.empty() && holds_measures(end) &&
+          (names_measure(name(end)) || has_fractions(end)))
+        throw Malformed(column_title(header_, end) +
+                        " seems to hold weights or times; pick the source, any label and the "
+                        "target with --columns");
     if (!options_.label && names_measure(name(2)) && holds_measures(2)) return Columns();
     return std::nullopt;
   }

@@ -60,12 +60,14 @@ class Candidate {
 
   // `has_label` is whether the caller gives one.
   bool is_header(bool has_label) const {
-    if (row_[0].empty()) return !data_.empty() && !(*data_[0])[0].empty();  // as pandas and R write
     if (has_typed_ids()) return true;
-    if (data_.empty() || !is_unlike_data() || reads_as_relation(row_[1])) return false;
-    if (std::ranges::all_of(names_, is_heading) && !has_vertices_like_names()) return true;
-    if (is_among(lower_case(row_[1]), " relation relationship predicate ")) return true;
-    if (stands_above_codes()) return true;
+    if (data_.empty()) return false;
+    // pandas and R leave the first column unnamed, and may number the others.
+    if (row_[0].empty()) return !(*data_[0])[0].empty() && (is_unlike_data() || row_[1] == "0");
+    if (!is_unlike_data()) return false;
+    if (stands_above_measures(1)) return true;
+    if (names_.size() > 2 && reads_as_relation(row_[1]) && !paired_columns(names_)) return false;
+    if (has_headings() || stands_above_codes()) return true;
     for (std::size_t column = 0; column < names_.size(); ++column)
       if (column != 2 && stands_above_measures(column)) return true;
     // Only the third column is left, where `rex,species,dog` may stand above `rex,age,3`.
@@ -137,11 +139,18 @@ class Candidate {
     return typed >= 2 || (typed == 1 && data_.empty() && names_.size() == 2);
   }
 
-  // As `user1,user2` above `user3,user4`.
-  bool has_vertices_like_names() const {
+  bool has_headings() const {
+    if (is_among(lower_case(row_[1]), " relation relationship predicate ")) return true;
+    if (columns_with_roles(names_)) return true;
+    // `user1,user2` above `user3,user4` is an edge.
     const std::string_view stem = row_[0].substr(0, row_[0].find_first_of("12_ "));
-    return std::ranges::any_of(data_,
-                               [&](const SampleRow* row) { return (*row)[0].starts_with(stem); });
+    const auto has_stem = [&](const SampleRow* row) { return (*row)[0].starts_with(stem); };
+    if (std::ranges::any_of(data_, has_stem)) return false;
+    if (std::ranges::all_of(names_, is_heading)) return true;
+    // `city1,city2` above `paris,rome` is none, and `BRCA1,BRCA2` above `TP53,EGFR` is one.
+    const auto is_word = [](const SampleRow* row) { return !has_digit((*row)[0]); };
+    return stem.size() >= 3 && lower_case(stem.substr(1)) == stem.substr(1) &&
+           is_successor(row_[0], row_[1]) && std::ranges::any_of(data_, is_word);
   }
 
   bool stands_above_measures(std::size_t column) const {
@@ -190,6 +199,14 @@ std::vector<std::string> header_in_comment(const Sample& sample, std::string_vie
       return row.fields;
   }
   return {};
+}
+
+// Whether a row only captions groups of the columns that the next row names.
+bool is_caption(const SampleRow& row, const SampleRow& next) {
+  const auto cells = [](const SampleRow& one) {
+    return one.fields.size() - static_cast<std::size_t>(std::ranges::count(one.fields, ""));
+  };
+  return row[1].empty() && cells(row) < cells(next);
 }
 
 Top top_at(const Sample& sample, std::size_t row, bool is_header) {
@@ -250,6 +267,9 @@ Top find_top(const Sample& sample, std::string_view text, const ImportOptions& o
   const Candidate candidate(top.data[0], top.data.subspan(1));
   if (!is_header(top.header) && candidate.is_header(options.label.has_value()))
     return top_at(sample, first, true);
+  if (top.data.size() > 2 && is_caption(top.data[0], top.data[1]) &&
+      Candidate(top.data[1], top.data.subspan(2)).is_header(options.label.has_value()))
+    return top_at(sample, first + 1, true);
   if (top.header.empty() && options.label && candidate.may_be_sizes(sample.is_whole))
     throw Malformed(
         "the first row may count the vertices and the edges; skip it with --header, or pass "
@@ -265,7 +285,10 @@ Top find_top_of_vertices(const Sample& sample, std::string_view text,
   const SampleRows rows =
       SampleRows(sample.rows).first(std::min(sample.rows.size(), kMaxTitleRows));
   const auto found = std::ranges::find_if(rows, names_columns);
-  const auto first = found == rows.end() ? 0 : static_cast<std::size_t>(found - rows.begin());
+  std::size_t first = found == rows.end() ? 0 : static_cast<std::size_t>(found - rows.begin());
+  if (first + 1 < rows.size() && is_caption(rows[first], rows[first + 1]) &&
+      id_column(rows[first + 1].fields))
+    ++first;
   const SampleRow& row = rows[first];
   if (id_column(row.fields) || options.header == true) return top_at(sample, first, true);
   if (sample.width == 0)

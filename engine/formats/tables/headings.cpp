@@ -1,6 +1,8 @@
 #include "engine/formats/tables/headings.h"
 
 #include <algorithm>
+#include <array>
+#include <map>
 #include <vector>
 
 #include "engine/formats/text/strings.h"
@@ -45,16 +47,6 @@ std::string_view neo4j_mark(std::string_view name) {
   name = name.substr(0, name.find_first_of("({"));
   const std::size_t colon = name.rfind(':');
   return colon == name.npos ? std::string_view() : name.substr(colon + 1);
-}
-
-// Whether `second` is `first` with its one number or last letter counted up, as `geneA`, `geneB`.
-bool is_successor(std::string_view first, std::string_view second) {
-  if (first.size() != second.size() || first.size() < 2) return false;
-  const auto [a, b] = std::ranges::mismatch(first, second);
-  if (a == first.end() || *b != *a + 1 || !std::equal(a + 1, first.end(), b + 1)) return false;
-  const bool ends_word = a + 1 == first.end() || !is_letter(a[1]);
-  return a != first.begin() && ends_word &&
-         (is_digit(*a) || !is_letter(a[-1]) || (is_capital(*a) && !is_capital(a[-1])));
 }
 
 std::optional<Columns> only_two(Names names, bool (*has_form)(std::string_view)) {
@@ -121,7 +113,42 @@ bool is_heading(std::string_view name) {
   });
 }
 
+bool is_successor(std::string_view first, std::string_view second) {
+  if (first.size() != second.size() || first.size() < 2) return false;
+  const auto [a, b] = std::ranges::mismatch(first, second);
+  if (a == first.end() || *b != *a + 1 || !std::equal(a + 1, first.end(), b + 1)) return false;
+  const bool ends_word = a + 1 == first.end() || !is_letter(a[1]);
+  return a != first.begin() && ends_word &&
+         (is_digit(*a) || !is_letter(a[-1]) || (is_capital(*a) && !is_capital(a[-1])));
+}
+
+std::optional<Columns> columns_with_roles(Names names) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 7> kRoles{
+      {{"source", "target"},
+       {"from", "to"},
+       {"src", "dst"},
+       {"src", "dest"},
+       {"start", "end"},
+       {"origin", "destination"},
+       {"source", "destination"}}};
+  std::map<std::vector<std::string>, std::size_t> columns;
+  for (std::size_t column = 0; column < names.size(); ++column)
+    if (!names_measure(names[column])) columns.emplace(words_of(names[column]), column);
+  for (std::size_t source = 0; source < names.size(); ++source) {
+    for (const auto& [from, to] : kRoles) {
+      std::vector<std::string> words = words_of(names[source]);
+      const auto role = std::ranges::find(words, from);
+      if (role == words.end()) continue;
+      *role = to;
+      if (const auto target = columns.find(words); target != columns.end())
+        return Columns{.source = source, .target = target->second};
+    }
+  }
+  return std::nullopt;
+}
+
 std::optional<Columns> paired_columns(Names names) {
+  if (const auto named = columns_with_roles(names)) return named;
   if (const auto typed = only_two(names, is_typed_id)) return typed;
   const auto successor = [&](std::size_t column) {
     constexpr std::size_t kFurthest = 8;

@@ -27,7 +27,11 @@ bool names_row_number(std::string_view name);
 // Whether it is a word that columns are called and vertices seldom are, as `parent` or `userId`.
 bool is_heading(std::string_view name);
 
-// The two columns that are named as a pair, as `protein1` and `protein2`, or as the only two IDs.
+// Whether `second` is `first` with a number or a last letter counted up, as `geneA` and `geneB`.
+bool is_successor(std::string_view first, std::string_view second);
+// The first two columns whose names differ only in their roles, as `from_city` and `to_city`.
+std::optional<Columns> columns_with_roles(Names names);
+// Those, or two that are named as a pair, as `protein1` and `protein2`, or the only two IDs.
 std::optional<Columns> paired_columns(Names names);
 
 }  // namespace waymark::formats

@@ -85,7 +85,21 @@ TEST(PublishedTables, ShowAHeaderByItsForm) {
   expect_question("one,two,three\na,x,1\nb,x,2\nc,x,3\n", "--no-header");
 }
 
+TEST(PublishedTables, ShowAHeaderByPairedNames) {
+  for (const std::string header : {"city1,city2", "from_city,to_city", "Origin,Destination"})
+    expect_items("-", header + "\nparis,rome\n", {"paris|e|rome"}, kLabelled);
+  expect_items("-", "start_time,end_time,dst ip,src ip\n1,2,b,a\n", {"a|e|b"}, kLabelled);
+  expect_items("-", "employee,reports_to,since\n1,2,2019\n", {"1|e|2"}, kLabelled);
+  expect_items("-", "\"#node1\",\"node2\",\"node1_id\"\na,b,c\n", {"a|e|b"}, kLabelled);
+  expect_items("-", "Staff,,\nclerk,region,share\n1,2,0.5\n", {"1|e|2"}, kLabelled);
+  expect_question("share,clerk,region\n0.5,1,2\n", "--columns", kLabelled);
+  expect_question("timestamp,user,item\n99,1,2\n", "--columns", kLabelled);
+}
+
 TEST(PublishedTables, TakeNoEdgeOrProseForAHeader) {
+  expect_items("-", "BRCA1,BRCA2\nEGFR,TP53\n", {"BRCA1|e|BRCA2", "EGFR|e|TP53"}, kLabelled);
+  expect_refusal("g.csv", ",x,b\na,x,c\n", "1", "source is missing",
+                 {.columns = {"source", "label", "target"}});
   expect_items("-", "# from here to there\na b c 1\n", {"a|b|c"});
   expect_items("-", "user1 user2\nuser3 user4\n", {"user1|e|user2", "user3|e|user4"}, kLabelled);
   expect_items("-", "root,top\ntop,1\n", {"root|e|top", "top|e|1"}, kLabelled);
@@ -159,6 +173,7 @@ TEST(VertexTables, GiveAnEdgeForEachCell) {
   };
   EXPECT_EQ(read("Staff\n\nage;ID;town\n31;ann;\"Ghent; BE\"\n;bob;\n").items,
             (Items{"ann|age|31", "ann|town|Ghent; BE", "bob"}));
+  EXPECT_EQ(read("Who,,Body\nid,name,age\n1,,3\n").items, Items{"1|age|3"});
   EXPECT_EQ(read("who\tborn:int\nann\t1990\n").items, Items{"ann|born:int|1990"});
   EXPECT_EQ(read("#who\tteam\nann\tred\n").items, Items{"ann|team|red"});
   EXPECT_EQ(read("name\nNew York\nSmith, Jo\n").items, (Items{"New York", "Smith, Jo"}));
