@@ -38,9 +38,8 @@ constexpr std::array<UsualNames, 7> kUsualNames{{
 // "Source Node", "source_id" and "SOURCE" all give "source".
 std::string stem(std::string_view name) {
   std::string letters = lower_case(name);
-  std::erase_if(letters, [](char c) {
-    return c == ' ' || c == '_' || c == '-' || c == '~' || c == '.' || c == '#';
-  });
+  std::erase_if(letters,
+                [](char c) { return c == ' ' || c == '_' || c == '-' || c == '~' || c == '.'; });
   for (const std::string_view suffix : {"id", "name", "node", "vertex"})
     if (letters.size() > suffix.size() && letters.ends_with(suffix))
       letters.resize(letters.size() - suffix.size());
@@ -62,6 +61,7 @@ std::optional<Claim> neo4j_claim(std::string_view name) {
 std::optional<Claim> claim_of(std::string_view name) {
   constexpr std::size_t kLongestName = 200;
   if (name.empty() || name.size() > kLongestName) return std::nullopt;
+  if (name[0] == '#') name.remove_prefix(1);
   if (const auto claim = neo4j_claim(name)) return claim;
   const std::string word = stem(name);
   const int demotion = word == lower_case(name) ? 0 : 1;

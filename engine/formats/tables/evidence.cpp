@@ -162,11 +162,10 @@ class Evidence {
     return second_.size() >= kMany && second_.size() >= 4 * third_.size();
   }
 
-  // Labels are numbered from 0 or 1, without great gaps.
+  // Labels are numbered only where vertices are, from 0 or 1, and without many gaps.
   bool third_numbers_labels() const {
-    constexpr std::uint64_t kSmall = 64;
-    return third_.whole && has_few_thirds() &&
-           (third_.most < kSmall || (third_.least <= 1 && third_.most < 4 * third_.size()));
+    return is_all_numeric() && third_.whole && has_few_thirds() && third_.least <= 1 &&
+           third_.most <= third_.size() + third_.size() / 2;
   }
 
   // Whether the first two columns are codes of one kind, as `P17` and `P4` are.

@@ -141,7 +141,7 @@ class Candidate {
 
   bool has_headings() const {
     if (is_among(lower_case(row_[1]), " relation relationship predicate ")) return true;
-    if (columns_with_roles(names_)) return true;
+    if (lower_case(row_[0]) == "id" || columns_with_roles(names_)) return true;
     // `user1,user2` above `user3,user4` is an edge.
     const std::string_view stem = row_[0].substr(0, row_[0].find_first_of("12_ "));
     const auto has_stem = [&](const SampleRow* row) { return (*row)[0].starts_with(stem); };

@@ -47,8 +47,11 @@ bool shows_vertices(const GraphFile& file, Names header) {
   const auto typed = std::ranges::count_if(header, is_typed_id);
   if (file.among_several && typed == 1 && is_typed_id(header[0]) && !file.options.label)
     return true;
-  return file.in_archive && typed == 0 &&
-         (file.lists_vertices || (id_column(header) && !paired_columns(header)));
+  if (typed > 0) return false;
+  if (file.in_archive && file.lists_vertices) return true;
+  const std::string name = bare_name(file.path);
+  const bool is_ldbc_part = file.among_several && without_part_numbers(name) != name;
+  return (file.in_archive || is_ldbc_part) && id_column(header) && !paired_columns(header);
 }
 
 VertexTable find_vertex_table(GraphFile& file, const Sample& sample, const Top& top) {

@@ -90,6 +90,18 @@ TEST_F(Command, ImportsAllFilesOrNone) {
   EXPECT_HOLDS(run({"import", "db", "good.csv", "good.csv"}).err, "Added 1 edge ");
 }
 
+TEST_F(Command, ImportsVerticesIdSpacesAndUndirectedEdges) {
+  folder.write("seats.csv", "Firm.id|Town.id\n1|1\n");
+  folder.write("town.csv", "id,name\n1,Ghent\n");
+  EXPECT_HOLDS(run({"import", "db", "seats.csv", "--label", "seat"}).err, "--id-spaces");
+  output({"import", "db", "--vertices", "town.csv", "seats.csv", "--label", "seat", "--id-spaces",
+          "prefix", "--undirected", "--threads", "2", "--memory-limit", "16M"});
+  EXPECT_EQ(output({"query", "db", "seat/seat/name", "--no-header"}), "Town:1\tGhent\n");
+  output({"import", "other", "--vertices", "town.csv"});
+  EXPECT_EQ(output({"query", "other", "name", "--no-header"}), "1\tGhent\n");
+  EXPECT_EQ(run({"import", "other"}).status, 2);
+}
+
 TEST_F(Command, LeavesNothingOfAnInterruptedImport) {
   Process process(folder, {"import", "db", "-"});
   process.type(cycle_rows(20'000));  // more than a pipe holds, so the import has begun

@@ -123,13 +123,16 @@ TEST(PublishedTables, WithWeightsAskForALabel) {
     return below(3000) + " " + below(3000) + " 1" + below(90) + "0";
   };
   expect_question(random_rows(5000, scored), "--label");
+  const auto named = [](auto below) { return "v" + below(50) + " v" + below(50) + " " + below(5); };
+  expect_question(random_rows(500, named), "--label");
 }
 
 TEST(PublishedTables, WithOtherColumnsFirstAskForThem) {
   for (const char* rows :
        {"ally uk us\nally us fr\nally fr uk", "ally 1 2\nally 2 3\nally 3 1", "0,a,b\n1,b,c",
         "e1\tis_a\tcat\tpet\ne2\tis_a\tpet\tanimal", ",x,y\n0,a,b\n1,c,d",
-        "\"\",\"x\",\"y\"\n\"1\",a,b", "id,name,age\n1,Ann,31\n2,Bob,40", "1\t|\t2\t|\n2\t|\t3\t|"})
+        "\"\",\"x\",\"y\"\n\"1\",a,b", "id,name,age\n1,Ann,31\n2,Bob,40",
+        "id,colour,size\na,red,big", "1\t|\t2\t|\n2\t|\t3\t|"})
     for (const ImportOptions& options : {ImportOptions(), kLabelled})
       expect_question(rows, "--columns", options);
   expect_items("-", ",x,y\n0,a,b\n", {"a|e|b"}, {.columns = {"x", "y"}, .label = "e"});
@@ -216,7 +219,7 @@ TEST(IdSpaces, AreNeverMergedInSilence) {
 TEST(IdSpaces, LetAnLdbcExportArriveWhole) {
   EXPECT_EQ(read_files({{"person_isLocatedIn_place_0_0.csv", "Person.id|Place.id\n1|1\n"},
                         {"person_email_emailaddress_0_0.csv", "Person.id|email\n1|a@b.org\n"},
-                        {"person_0_0.csv", "id|firstName\n1|Ann\n", true},
+                        {"person_0_0.csv", "id|firstName\n1|Ann\n"},
                         {"forum_0_0.csv", "id|title\n1|Chess, mostly\n", true}},
                        {.id_spaces = IdSpaces::prefix})
                 .items,
