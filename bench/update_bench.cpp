@@ -65,6 +65,7 @@ double churn(Database& database, const std::vector<Edge>& edges) {
       database.write(Batch().remove(source, label, target), kUnsynced);
     for (const auto& [source, label, target] : edges)
       database.write(Batch().add(source, label, target), kUnsynced);
+    database.wait_for_index();
   });
   return all / static_cast<double>(2 * edges.size());
 }

@@ -8,10 +8,6 @@ function(waymark_configure target)
   # GCC 12 warns of paths that cannot be taken when a small_vector moves, and in `"text" + string`.
   target_compile_options(${target} PRIVATE
                          "$<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread;-Wno-restrict>")
-  # Row lookups count bits. Wider instructions are chosen at run time (storage/support/bits.h).
-  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-    target_compile_options(${target} PRIVATE -mpopcnt)
-  endif()
   if(WAYMARK_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${WAYMARK_SANITIZE}
                            -fno-sanitize-recover=all -fno-omit-frame-pointer)

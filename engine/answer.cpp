@@ -58,6 +58,7 @@ void Answer::advance(const Work& work) {
   if (allowed_ == 0) return;
   try {
     guarded([&] {
+      origin_.require_own("Rows");
       context_.budget.check();
       work();
     });

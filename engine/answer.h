@@ -13,6 +13,7 @@
 
 #include "query/operators/context.h"
 #include "query/prepare.h"
+#include "storage/support/process.h"
 
 namespace waymark::detail {
 
@@ -60,6 +61,7 @@ class Answer : public std::enable_shared_from_this<Answer> {
   template <class Work>
   void advance(const Work& work);
 
+  Origin origin_;
   std::shared_ptr<const storage::View> view_;
   query::Context context_;
   query::Prepared prepared_;

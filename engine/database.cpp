@@ -8,6 +8,7 @@
 #include "engine/guarded.h"
 #include "engine/indexing.h"
 #include "index/manifest.h"
+#include "index/upkeep.h"
 #include "storage/graph/check.h"
 #include "storage/graph/graph.h"
 #include "storage/store/store.h"
@@ -88,12 +89,18 @@ detail::Engine& Database::engine() const {
   return *engine_;
 }
 
-Snapshot Database::snapshot() const { return Snapshot(engine().snapshot()); }
+Snapshot Database::snapshot() const {
+  return guarded([&] { return Snapshot(engine().snapshot()); });
+}
+
+bool Database::refresh() {
+  return guarded([&] { return engine().store().refresh(); });
+}
 
 void Database::write(const Batch& batch, const WriteOptions& options) {
   guarded([&] {
-    Budget budget;
-    engine().change_graph(options.sync, budget, {},
+    Budget budget({.cancel = options.cancel.value_or(std::stop_token())});
+    engine().change_graph(options.sync, budget,
                           [&](storage::GraphWriter& graph) { apply(batch, graph); });
   });
 }
@@ -102,7 +109,7 @@ Info Database::info() const {
   return guarded([&] {
     const auto view = engine().snapshot();
     const storage::Graph graph(*view);
-    return Info{.format_version = storage::kFormatVersion,
+    return Info{.format_version = engine().store().format_version(),
                 .vertices = graph.vertex_count(),
                 .edges = graph.edge_count(),
                 .labels = graph.label_count(),
@@ -115,6 +122,7 @@ void Database::check(const CheckOptions& options) const {
   guarded([&] {
     Budget budget({.cancel = options.cancel});
     const ProgressSink progress = detail::to_sink(options.progress);
+    engine().upkeep().wait(budget, progress);
     if (progress) progress("verifying checksums", 0, 0);
     budget.check();
     engine().store().verify_checksums();
@@ -125,7 +133,7 @@ void Database::check(const CheckOptions& options) const {
 }
 
 void Database::backup(const std::filesystem::path& target) const {
-  guarded([&] { engine().store().backup(target); });
+  guarded([&] { engine().store().backup(target, storage::check_complete); });
 }
 
 }  // namespace waymark

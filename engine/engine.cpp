@@ -1,11 +1,12 @@
 #include "engine/engine.h"
 
+#include <algorithm>
 #include <utility>
 
-#include "index/maintain.h"
-#include "index/manifest.h"
+#include "index/upkeep.h"
 #include "storage/store/store.h"
 #include "storage/support/failure.h"
+#include "storage/support/machine.h"
 
 namespace waymark::detail {
 namespace {
@@ -14,7 +15,10 @@ storage::StoreOptions store_options(const OpenOptions& options) {
   if (options.create && options.read_only)
     throw Failure(Fault::invalid_argument, "a database cannot be both created and read-only");
   const storage::Access writing = options.create ? storage::Access::create : storage::Access::write;
-  return {options.read_only ? storage::Access::read : writing, options.cache_bytes};
+  std::uint64_t cache_bytes = options.cache_bytes;
+  if (cache_bytes == OpenOptions().cache_bytes)
+    cache_bytes = std::min(cache_bytes, machine_limits().memory / 4);
+  return {options.read_only ? storage::Access::read : writing, cache_bytes};
 }
 
 }  // namespace
@@ -27,49 +31,41 @@ ProgressSink to_sink(const ProgressCallback& callback) {
 }
 
 Engine::Engine(const std::filesystem::path& folder, const OpenOptions& options)
-    : Engine(std::make_shared<storage::Store>(folder, store_options(options))) {}
+    : Engine(make_process_bound<storage::Store>(folder, store_options(options))) {}
 
-std::shared_ptr<const storage::View> Engine::snapshot() const { return store_->snapshot(); }
+Engine::Engine(std::shared_ptr<storage::Store> store)
+    : store_(std::move(store)), upkeep_(make_process_bound<index::Upkeep>(store_)) {}
 
-void Engine::transact(bool sync, const std::function<void(storage::Transaction&)>& change) {
-  const std::unique_ptr<storage::Transaction> transaction = store_->begin();
-  change(*transaction);
-  transaction->commit(sync);
+storage::Store& Engine::store() const {
+  origin_.require_own("Database");
+  return *store_;
 }
 
+index::Upkeep& Engine::upkeep() const {
+  origin_.require_own("Database");
+  return *upkeep_;
+}
+
+std::shared_ptr<const storage::View> Engine::snapshot() const { return store().snapshot(); }
+
 void Engine::write_graph(bool sync, Budget& budget, const GraphChange& change) {
-  transact(sync, [&](storage::Transaction& transaction) {
-    if (const std::optional<storage::GraphDelta> delta = change(transaction)) {
-      index::maintain(transaction, *delta, budget, {});
-    } else if (const auto stored = index::read_manifest(transaction)->definition) {
-      index::Definition outdated = *stored;
-      outdated.fingerprint.clear();
-      index::write_definition(transaction, outdated);
-    }
-    budget.check();
-  });
+  const std::unique_ptr<storage::Transaction> transaction = store().begin([&] { budget.check(); });
+  const std::optional<storage::GraphDelta> delta = change(*transaction);
+  upkeep_->commit(*transaction, delta ? &*delta : nullptr, sync, budget);
 }
 
 void Engine::await_index(const ProgressSink& progress, const std::stop_token& cancel) {
-  Budget budget({.cancel = cancel});
-  transact(true, [&](storage::Transaction& transaction) {
-    index::maintain(transaction, {}, budget, progress);
-  });
+  upkeep().resume();
+  upkeep().wait(Budget({.cancel = cancel}), progress);
 }
 
-storage::GraphDelta Engine::change_graph(bool sync, Budget& budget, const ProgressSink& progress,
-                                         const std::function<void(storage::GraphWriter&)>& change) {
-  storage::GraphDelta delta;
-  transact(sync, [&](storage::Transaction& transaction) {
-    {
-      storage::GraphWriter writer(transaction, budget);
-      change(writer);
-      delta = writer.finish();
-    }  // the index may need the writer's memory
-    index::maintain(transaction, delta, budget, progress);
-    budget.check();
+void Engine::change_graph(bool sync, Budget& budget,
+                          const std::function<void(storage::GraphWriter&)>& change) {
+  write_graph(sync, budget, [&](storage::Transaction& transaction) {
+    storage::GraphWriter writer(transaction, budget);
+    change(writer);
+    return writer.finish();
   });
-  return delta;
 }
 
 }  // namespace waymark::detail

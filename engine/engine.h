@@ -1,4 +1,4 @@
-// What a Database is made of: the store, and the one way by which changes reach it.
+// What a Database is made of: the store, and the one way by which changes reach it and its index.
 #pragma once
 
 #include <waymark/options.h>
@@ -11,9 +11,13 @@
 #include "storage/graph/graph_writer.h"
 #include "storage/store/transaction.h"
 #include "storage/support/budget.h"
+#include "storage/support/process.h"
 
 namespace waymark::storage {
 class Store;
+}
+namespace waymark::index {
+class Upkeep;
 }
 
 namespace waymark::detail {
@@ -23,16 +27,15 @@ ProgressSink to_sink(const ProgressCallback& callback);
 class Engine {
  public:
   Engine(const std::filesystem::path& folder, const OpenOptions& options);
-  explicit Engine(std::shared_ptr<storage::Store> store) : store_(std::move(store)) {}
+  explicit Engine(std::shared_ptr<storage::Store> store);
 
-  storage::Store& store() const { return *store_; }
+  // These throw in a forked child, as does everything below.
+  storage::Store& store() const;
+  index::Upkeep& upkeep() const;
   std::shared_ptr<const storage::View> snapshot() const;
 
-  // Waits for its turn to write, runs `change`, and commits unless that throws.
-  void transact(bool sync, const std::function<void(storage::Transaction&)>& change);
-
-  // The same for a change to the graph, after which this sees to the index. `change` returns the
-  // edges that it added and removed, or nothing if it replaced the graph's families whole.
+  // Waits for its turn to write, runs `change`, and commits unless that throws. `change` returns
+  // the edges that it added and removed, or nothing if it replaced the graph's families whole.
   using GraphChange = std::function<std::optional<storage::GraphDelta>(storage::Transaction&)>;
   void write_graph(bool sync, Budget& budget, const GraphChange& change);
 
@@ -41,11 +44,13 @@ class Engine {
   void await_index(const ProgressSink& progress, const std::stop_token& cancel);
 
   // write_graph for changes that go through a GraphWriter.
-  storage::GraphDelta change_graph(bool sync, Budget& budget, const ProgressSink& progress,
-                                   const std::function<void(storage::GraphWriter&)>& change);
+  void change_graph(bool sync, Budget& budget,
+                    const std::function<void(storage::GraphWriter&)>& change);
 
  private:
+  Origin origin_;
   std::shared_ptr<storage::Store> store_;
+  std::shared_ptr<index::Upkeep> upkeep_;
 };
 
 }  // namespace waymark::detail

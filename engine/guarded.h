@@ -3,8 +3,8 @@
 
 #include <waymark/error.h>
 
-#include <filesystem>
 #include <new>
+#include <system_error>
 
 #include "storage/support/failure.h"
 
@@ -21,8 +21,10 @@ decltype(auto) guarded(Work&& work) {
     throw Error(static_cast<ErrorCode>(failure.fault()), failure.what());
   } catch (const std::bad_alloc&) {
     throw Error(ErrorCode::out_of_memory, "the system has no more memory to give");
-  } catch (const std::filesystem::filesystem_error& error) {
-    throw Error(ErrorCode::io, error.what());
+  } catch (const std::system_error& error) {
+    const bool lacks_resources = error.code() == std::errc::not_enough_memory ||
+                                 error.code() == std::errc::resource_unavailable_try_again;
+    throw Error(lacks_resources ? ErrorCode::out_of_memory : ErrorCode::io, error.what());
   }
 }
 

@@ -1,5 +1,6 @@
 #include "engine/indexing.h"
 
+#include <algorithm>
 #include <string>
 #include <utility>
 
@@ -9,6 +10,7 @@
 #include "index/build/build.h"
 #include "index/build/check.h"
 #include "index/manifest.h"
+#include "index/upkeep.h"
 #include "storage/graph/graph.h"
 
 namespace waymark {
@@ -83,6 +85,10 @@ std::optional<IndexInfo> detail::index_info(const storage::View& view) {
     info.interests.push_back(interest.text);
   info.excluded = excluded_text(scope.sequences, graph);
   info.usable = manifest->usable;
+  info.current = manifest->is_current();
+  for (const std::uint32_t label : manifest->stale.labels)
+    info.stale_labels.push_back(graph.label_name(LabelId{label}));
+  std::ranges::sort(info.stale_labels);
   return info;
 }
 
@@ -94,19 +100,18 @@ void detail::check_index(const storage::View& view, const CheckOptions& options)
 IndexInfo Database::build_index(const IndexOptions& options) {
   return detail::guarded([&] {
     Budget budget({.memory = options.memory_limit, .cancel = options.cancel});
-    IndexInfo info;
-    engine().transact(true, [&](storage::Transaction& transaction) {
-      index::build(transaction, settings_of(options, storage::Graph(transaction)),
-                   index::Occasion::requested, options.threads, budget,
-                   detail::to_sink(options.progress));
-      info = *detail::index_info(transaction);
-    });
-    return info;
+    const index::Settings settings = settings_of(options, storage::Graph(*engine().snapshot()));
+    return *detail::index_info(*engine().upkeep().build(settings, options.threads, budget,
+                                                        detail::to_sink(options.progress)));
   });
 }
 
 void Database::drop_index() {
-  detail::guarded([&] { engine().transact(true, index::drop); });
+  detail::guarded([&] { engine().upkeep().drop(); });
+}
+
+void Database::wait_for_index(const WaitOptions& options) {
+  detail::guarded([&] { engine().await_index(detail::to_sink(options.progress), options.cancel); });
 }
 
 }  // namespace waymark

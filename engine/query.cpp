@@ -7,7 +7,7 @@ namespace waymark {
 
 Rows Snapshot::query(std::string_view text, const QueryOptions& options) const {
   return detail::guarded(
-      [&] { return Rows(std::make_shared<detail::Answer>(view(), text, options)); });
+      [&] { return Rows(make_process_bound<detail::Answer>(view(), text, options)); });
 }
 
 std::uint64_t Snapshot::count(std::string_view text, const QueryOptions& options) const {

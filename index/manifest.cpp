@@ -1,9 +1,12 @@
 #include "index/manifest.h"
 
 #include <algorithm>
+#include <iterator>
+#include <utility>
 
 #include "index/cores/core.h"
 #include "storage/store/codec.h"
+#include "storage/support/sort_unique.h"
 
 namespace waymark::index {
 namespace {
@@ -15,6 +18,7 @@ using storage::put_varint;
 
 constexpr std::string_view kSummaryKey = "index";
 constexpr std::string_view kDefinitionKey = "index.definition";
+constexpr std::string_view kStaleKey = "index.stale";
 
 // Each put() has its get(), so that the two directions below read alike.
 void put(std::string& out, std::uint64_t number) { put_varint(out, number); }
@@ -102,12 +106,42 @@ std::shared_ptr<const Definition> read_definition(const storage::View& view) {
   });
 }
 
+StaleLabels read_stale_labels(const storage::View& view) {
+  StaleLabels stale;
+  if (const std::optional<std::string> bytes = view.get(Family::meta, kStaleKey)) {
+    Decoder in(*bytes, "the list of the index's stale labels");
+    get_all(in, stale.all, stale.labels);
+    in.require(in.done() && std::ranges::is_sorted(stale.labels));
+  }
+  return stale;
+}
+
 }  // namespace
+
+StaleLabels StaleLabels::of(const storage::GraphDelta& delta) {
+  std::vector<std::uint32_t> labels;
+  for (const std::vector<EdgeIds>* edges : {&delta.added, &delta.removed}) {
+    for (const EdgeIds& edge : *edges) {
+      if (labels.empty() || labels.back() != raw(edge.label)) labels.push_back(raw(edge.label));
+    }
+  }
+  sort_unique(labels);
+  return {.labels = std::move(labels)};
+}
+
+void StaleLabels::add(const StaleLabels& more) {
+  constexpr std::size_t kMostListed = 4096;  // since each commit may store the list anew
+  std::vector<std::uint32_t> both;
+  std::ranges::set_union(labels, more.labels, std::back_inserter(both));
+  all = all || more.all || both.size() > kMostListed;
+  if (all) both.clear();
+  labels = std::move(both);
+}
 
 std::size_t Definition::bytes() const { return sizeof *this + 8 * encode_definition(*this).size(); }
 
 std::size_t Manifest::bytes() const {
-  return sizeof *this + summary.strata.size() * sizeof(Stratum);
+  return sizeof *this + summary.strata.size() * sizeof(Stratum) + 4 * stale.labels.size();
 }
 
 std::uint64_t Summary::blocks() const {
@@ -192,6 +226,7 @@ std::shared_ptr<const Manifest> read_manifest(const storage::View& view) {
     if (const std::optional<std::string> summary = view.get(Family::meta, kSummaryKey)) {
       manifest->summary = decode_summary(*summary);
       manifest->definition = read_definition(view);
+      manifest->stale = read_stale_labels(view);
       manifest->usable = manifest->definition->fingerprint == key_fingerprint();
     }
     return manifest;
@@ -207,7 +242,16 @@ void write_summary(storage::Transaction& transaction, const Summary& summary) {
   transaction.put(Family::meta, kSummaryKey, encode_summary(summary));
 }
 
+void write_stale_labels(storage::Transaction& transaction, const StaleLabels& stale) {
+  transaction.invalidate(Family::meta, kSummaryKey);
+  if (stale.empty()) return transaction.erase(Family::meta, kStaleKey);
+  std::string out;
+  put_all(out, stale.all, stale.labels);
+  transaction.put(Family::meta, kStaleKey, std::move(out));
+}
+
 void erase_manifest(storage::Transaction& transaction) {
+  transaction.erase(Family::meta, kStaleKey);
   transaction.erase(Family::meta, kSummaryKey);
   transaction.erase(Family::meta, kDefinitionKey);
 }

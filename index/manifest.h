@@ -1,6 +1,7 @@
-// The two records, in Family::meta, that say what the stored index is.
+// The records, in Family::meta, that say what the stored index is.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -9,6 +10,7 @@
 
 #include "index/scope/coverage.h"
 #include "index/scope/settings.h"
+#include "storage/graph/graph_writer.h"
 #include "storage/store/transaction.h"
 
 namespace waymark::index {
@@ -52,11 +54,29 @@ struct Summary {
   std::uint64_t room_to_grow() const;
 };
 
+// The labels whose edges have changed since the state of the graph that the index is exact for.
+// It still gives the right answer to every query that has none of them.
+struct StaleLabels {
+  static StaleLabels of(const storage::GraphDelta& delta);
+
+  bool empty() const { return !all && labels.empty(); }
+  bool contains(LabelId label) const {
+    return all || std::ranges::binary_search(labels, raw(label));
+  }
+  void add(const StaleLabels& more);
+  friend bool operator==(const StaleLabels&, const StaleLabels&) = default;
+
+  bool all = false;
+  std::vector<std::uint32_t> labels{};  // sorted; empty if `all`
+};
+
 struct Manifest final : storage::Page {
   std::shared_ptr<const Definition> definition;  // null if there is no index
   Summary summary;
+  StaleLabels stale;
   bool usable = false;  // whether there is one, and its keys are those of this program
 
+  bool is_current() const { return usable && stale.empty(); }
   std::size_t bytes() const override;
 };
 
@@ -71,6 +91,7 @@ bool has_manifest(const storage::View& view);
 std::shared_ptr<const Manifest> read_manifest(const storage::View& view);
 void write_definition(storage::Transaction& transaction, const Definition& definition);
 void write_summary(storage::Transaction& transaction, const Summary& summary);
+void write_stale_labels(storage::Transaction& transaction, const StaleLabels& stale);
 void erase_manifest(storage::Transaction& transaction);
 
 }  // namespace waymark::index

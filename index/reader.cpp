@@ -117,7 +117,7 @@ Reader::Reader(const storage::View& view, std::shared_ptr<const Manifest> manife
 
 std::optional<Reader> Reader::open(const storage::View& view) {
   std::shared_ptr<const Manifest> manifest = read_manifest(view);
-  if (!manifest->usable) return std::nullopt;
+  if (!manifest->usable || manifest->stale.all) return std::nullopt;
   return Reader(view, std::move(manifest));
 }
 
@@ -125,6 +125,10 @@ unsigned Reader::k() const { return manifest_->definition->scope.k(); }
 
 std::optional<Selection> Reader::select(const Cpq& query, Budget& budget) const {
   const Scope& scope = manifest_->definition->scope;
+  const auto is_stale = [&](const Cpq::Node& node) {
+    return node.kind == Cpq::Kind::arc && manifest_->stale.contains(node.arc.label);
+  };
+  if (std::ranges::any_of(query.nodes(), is_stale)) return std::nullopt;
   Names names;
   if (!find_postings(scope, query, budget, names) &&
       !find_core_postings(scope, query, budget, names))

@@ -50,14 +50,16 @@ class Selection {
 // The index of one state of the database. Cheap to open; the view must outlive it.
 class Reader {
  public:
-  // Nothing if there is no index, or if its keys were made with another fingerprint.
+  // Nothing if there is no index, if its keys were made with another fingerprint, or if it is
+  // behind the graph for every label.
   static std::optional<Reader> open(const storage::View& view);
 
   // No query of a larger diameter is covered.
   unsigned k() const;
 
-  // The blocks that hold exactly the pairs of `query`, or nothing if the index does not cover it.
-  // The query need not be a core, and may have any number of conjuncts at its top, `id` among them.
+  // The blocks that hold exactly the pairs of `query`, or nothing if the index does not cover it
+  // or is behind for one of its labels. The query need not be a core, and may have any number of
+  // conjuncts at its top, `id` among them.
   std::optional<Selection> select(const Cpq& query, Budget& budget) const;
 
  private:

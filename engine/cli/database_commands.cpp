@@ -7,6 +7,22 @@
 
 namespace waymark::cli {
 
+namespace {
+
+void wait_for_index(Database& db, const Interruption& interruption) {
+  try {
+    watched(WaitOptions(), interruption,
+            [&](const WaitOptions& options) { db.wait_for_index(options); });
+  } catch (const Error& error) {
+    throw Error(error.code(),
+                "the batches above are committed, but the index is behind them, and "
+                "is not used for their labels until the next write: " +
+                    std::string(error.what()));
+  }
+}
+
+}  // namespace
+
 void run(const IndexCommand& command) {
   const Stopwatch watch;
   Database db = Database::open(command.database);
@@ -28,7 +44,7 @@ void run(const UpdateCommand& command) {
   Database db = Database::open(command.database);
   std::uint64_t batches = 0;
   const auto apply = [&](const Batch& batch) {
-    db.write(batch, {.sync = !command.no_sync});
+    db.write(batch, {.sync = !command.no_sync, .cancel = interruption.token()});
     print("committed " + std::to_string(++batches) + "\n");
   };
   try {
@@ -40,7 +56,12 @@ void run(const UpdateCommand& command) {
     // To end quietly here would pass off part of the file as the whole.
     throw Error(ErrorCode::io,
                 "standard output was closed; stopped after batch " + std::to_string(batches));
+  } catch (const Error& error) {
+    // This ends at once, so that closing the database does not wait for the index either.
+    if (error.code() == ErrorCode::cancelled) wait_for_index(db, interruption);
+    throw;
   }
+  wait_for_index(db, interruption);
 }
 
 void run(const ExportCommand& command) {
@@ -61,7 +82,10 @@ void run(const CheckCommand& command) {
   const Database db = Database::open(command.database, {.read_only = true});
   watched(command.options, Interruption(), [&](const CheckOptions& options) { db.check(options); });
   const Info info = db.info();
-  print("ok: " + graph_text(info) + (info.index ? ", and the index\n" : "\n"));
+  print("ok: " + graph_text(info) +
+        (info.index && info.index->current ? ", and the index\n" : "\n"));
+  if (info.index && !info.index->current)
+    tell("The index is not up to date, so it was not compared with the graph; see `waymark info`.");
 }
 
 void run(const BackupCommand& command) {

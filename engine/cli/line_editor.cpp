@@ -10,6 +10,7 @@
 #include <clocale>
 #include <csignal>
 #include <cstdlib>
+#include <filesystem>
 #include <new>
 #include <span>
 
@@ -24,6 +25,12 @@ constexpr std::size_t kMaxListedWords = 60;
 
 // Set when the process goes on after a Ctrl-Z.
 std::atomic<bool> resumed{false};
+
+// Saving sets the file's mode, which must not happen to a device such as /dev/null.
+bool can_hold_history(const std::string& file) {
+  std::error_code unknown;
+  return !std::filesystem::is_other(std::filesystem::status(file, unknown));
+}
 
 std::string history_file() {
   if (const char* file = std::getenv("WAYMARK_HISTORY")) return file;
@@ -79,7 +86,8 @@ LineEditor::LineEditor(std::vector<std::string> words)
   HistEvent event;
   history(history_.get(), &event, H_SETSIZE, kHistoryEntries);
   history(history_.get(), &event, H_SETUNIQUE, 1);
-  history(history_.get(), &event, H_LOAD, history_file_.c_str());
+  if (can_hold_history(history_file_))
+    history(history_.get(), &event, H_LOAD, history_file_.c_str());
 
   EditLine* editor = editor_.get();
   el_set(editor, EL_CLIENTDATA, this);
@@ -120,7 +128,8 @@ bool LineEditor::has_input() { return input_within(10); }
 void LineEditor::remember(const std::string& text) {
   HistEvent event;
   history(history_.get(), &event, H_ENTER, text.c_str());
-  history(history_.get(), &event, H_SAVE, history_file_.c_str());
+  if (can_hold_history(history_file_))
+    history(history_.get(), &event, H_SAVE, history_file_.c_str());
 }
 
 LineEditor& LineEditor::owner(EditLine* editor) {

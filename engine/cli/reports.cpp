@@ -89,6 +89,11 @@ std::string index_text(const IndexInfo& index) {
                      (index.intersections == 1 ? " intersection" : " intersections") +
                      (index.full ? ", full" : "");
   if (!index.usable) text += "; not in use, as another build made it: run `waymark index`";
+  if (index.usable && !index.current) {
+    text += "; behind the graph until a writer has brought it up to date" +
+            entry("  not in use for",
+                  index.stale_labels.empty() ? "any label" : listed(index.stale_labels));
+  }
   text += entry("  pairs", grouped(index.pairs)) + entry("  budget", bound_text(index.budget)) +
           entry("  blocks", grouped(index.blocks)) + entry("  cores", grouped(index.cores)) +
           entry("  postings", grouped(index.postings)) + entry("  size", size_text(index.bytes));
@@ -135,7 +140,9 @@ std::string info_json(const Info& info) {
                      {"bytes", index->bytes},
                      {"interests", index->interests},
                      {"excluded", index->excluded},
-                     {"usable", index->usable}};
+                     {"usable", index->usable},
+                     {"current", index->current},
+                     {"stale_labels", index->stale_labels}};
   return dump(json);
 }
 

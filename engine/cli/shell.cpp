@@ -125,6 +125,10 @@ class Shell {
 
   // Returns false to leave.
   bool execute(const std::string& entry) {
+    if (db_.refresh()) {
+      snapshot_ = db_.snapshot();
+      labels_ = snapshot_.labels();
+    }
     auto [word, rest] = split_first(entry);
     const bool is_label = std::ranges::binary_search(labels_, word);
     if (!is_label && rest.empty() && (word == "help" || word == "quit" || word == "exit"))

@@ -95,6 +95,7 @@ void build(storage::Transaction& transaction, const Settings& settings, Occasion
   write_pairs(transaction, pairs, workplace);
   write_definition(transaction, definition);
   write_summary(transaction, summary);
+  write_stale_labels(transaction, {});
   budget.check();
 }
 

@@ -142,6 +142,7 @@ void check(const storage::View& view, unsigned threads, Budget& budget,
                             [] { return std::filesystem::temp_directory_path(); }};
 
   check_ids(view, summary, budget);
+  if (!manifest->stale.empty()) return;
   Draft draft(load_arcs(storage::Graph(view), scope.sequences, budget), scope, Limits(), workplace);
   const Numbering numbering = stored_numbering(view, summary, draft.classes(), budget);
   check_strata(summary, draft, numbering);

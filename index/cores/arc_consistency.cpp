@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "storage/support/bits.h"
+
 namespace waymark::index {
 namespace {
 
@@ -91,7 +93,7 @@ inline bool Domains::shrink(Vertex vertex, const Word* supported) {
   Word* const set = &sets_[vertex * words_];
   std::uint32_t left = 0;
   for (std::size_t word = 0; word < words_; ++word)
-    left += std::popcount(set[word] &= supported[word]);
+    left += bits::popcount(set[word] &= supported[word]);
   const std::uint32_t before = std::exchange(sizes_[vertex], left);
   unsettled_ -= before > 1 && left <= 1 ? 1 : 0;
   return left != before;

@@ -4,6 +4,8 @@
 
 #include "storage/support/failure.h"
 
+#include "storage/support/bits.h"
+
 namespace waymark::index {
 
 using bits::Word;
@@ -105,8 +107,8 @@ void Homomorphisms::fill_meet(Cpq::NodeId node) {
 
 const Word* Homomorphisms::row(Cpq::NodeId node, Vertex from) const {
   const Word* const domain = domains_.of(pattern_.ends(node).from);
-  std::size_t rank = std::popcount(domain[from / 64] & ((Word{1} << from % 64) - 1));
-  for (std::size_t word = 0; word < from / 64; ++word) rank += std::popcount(domain[word]);
+  std::size_t rank = bits::popcount(domain[from / 64] & ((Word{1} << from % 64) - 1));
+  for (std::size_t word = 0; word < from / 64; ++word) rank += bits::popcount(domain[word]);
   return cells_.data() + starts_[node] + rank * words_;
 }
 

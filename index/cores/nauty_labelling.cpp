@@ -3,13 +3,20 @@
 #include <vector>
 
 #include "storage/support/failure.h"
+#include "storage/support/machine.h"
 
 // nauty's headers are C, and their macros clash with C++ libraries, so they come last.
 #define _Thread_local thread_local
 #include <nausparse.h>
 
+static_assert(HAVE_TLS, "queries label graphs on many threads, so nauty must be built with TLS");
+
 namespace waymark::index {
 namespace {
+
+// Well above what nauty allocates. It ends the process if it is refused.
+constexpr std::size_t kNautyBytes = 32 << 10;
+constexpr std::size_t kNautyBytesPerVertex = 1 << 10;
 
 // The arrays behind nauty's view of a graph.
 struct SparseGraph {
@@ -81,6 +88,7 @@ VertexMap nauty_labelling(const QueryGraph& query) {
   statsblk stats;
   sparsegraph input = subdivided.view();
   sparsegraph output = canonical.view();
+  require_headroom(kNautyBytes + kNautyBytesPerVertex * order.size());
   sparsenauty(&input, order.data(), bounds.data(), orbits.data(), &options, &stats, &output);
   // Its work space belongs to this thread, and would be lost when the thread ends.
   nauty_freedyn();

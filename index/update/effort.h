@@ -8,8 +8,8 @@
 
 namespace waymark::index {
 
-// Counts what following a write costs, in rough nanoseconds, and throws Overflow once building the
-// index afresh would have been cheaper. A write thus takes at most about twice the better way.
+// Counts what following a write costs, in rough nanoseconds, and throws Overflow once that passes
+// an allowance.
 class Effort {
  public:
   static constexpr std::uint64_t kPerProbe = 10;    // of a vertex's neighbours
@@ -29,6 +29,7 @@ class Effort {
     spend(per_class_ * (classes - std::exchange(classes_, classes)));
   }
 
+  std::uint64_t left() const { return left_; }
   // How many new cores what is left would pay for.
   std::uint64_t affordable_cores() const { return left_ / kPerCore; }
 

@@ -41,16 +41,15 @@ Doubts take_group(Doubts& doubts, Member Doubt::*member) {
 
 class MoveFinder {
  public:
-  MoveFinder(const storage::Transaction& transaction, const storage::GraphDelta& delta,
-             Classes& classes, Effort& effort, Budget& budget)
+  MoveFinder(const GraphChange& change, Classes& classes, Effort& effort, Budget& budget)
       : classes_(classes),
         effort_(effort),
         budget_(budget),
-        graph_(transaction, delta, classes, effort, budget),
+        graph_(change, classes, effort, budget),
         before_(Moment::before, graph_, classes, effort, budget),
         after_(Moment::after, graph_, classes, effort, budget),
         doubts_(classes.k() + 1, Vector<Doubt>(budget)) {
-    for (const std::vector<EdgeIds>* edges : {&delta.added, &delta.removed}) {
+    for (const std::vector<EdgeIds>* edges : {&change.delta.added, &change.delta.removed}) {
       for (const EdgeIds& edge : *edges) {
         doubts_[1].push_back({{edge.source, edge.target}});
         doubts_[1].push_back({{edge.target, edge.source}});
@@ -160,10 +159,10 @@ class MoveFinder {
 
 }  // namespace
 
-Vector<Move> find_moves(const storage::Transaction& transaction, const storage::GraphDelta& delta,
-                        Classes& classes, Effort& effort, Budget& budget) {
-  effort.spend(4 * Effort::kPerPair * (delta.added.size() + delta.removed.size()));
-  return MoveFinder(transaction, delta, classes, effort, budget).run();
+Vector<Move> find_moves(const GraphChange& change, Classes& classes, Effort& effort,
+                        Budget& budget) {
+  effort.spend(4 * Effort::kPerPair * (change.delta.added.size() + change.delta.removed.size()));
+  return MoveFinder(change, classes, effort, budget).run();
 }
 
 }  // namespace waymark::index

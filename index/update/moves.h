@@ -9,7 +9,7 @@
 
 #include "index/partition/classes.h"
 #include "index/update/effort.h"
-#include "storage/graph/graph_writer.h"
+#include "index/update/graph_change.h"
 
 namespace waymark::index {
 
@@ -19,7 +19,7 @@ struct Move {
   ClassId after;
 };
 
-Vector<Move> find_moves(const storage::Transaction& transaction, const storage::GraphDelta& delta,
-                        Classes& classes, Effort& effort, Budget& budget);
+Vector<Move> find_moves(const GraphChange& change, Classes& classes, Effort& effort,
+                        Budget& budget);
 
 }  // namespace waymark::index

@@ -5,18 +5,17 @@
 
 namespace waymark::index {
 
-Neighbourhood::Neighbourhood(const storage::Transaction& transaction,
-                             const storage::GraphDelta& delta, Classes& classes, Effort& effort,
+Neighbourhood::Neighbourhood(const GraphChange& change, Classes& classes, Effort& effort,
                              Budget& budget)
     : classes_(&classes),
       effort_(&effort),
       budget_(&budget),
-      before_(transaction.base(), budget),
-      after_(transaction, budget),
+      before_(change.before, budget),
+      after_(change.after, budget),
       links_(1),
       extensions_(Allocator(budget)),
       hits_(budget) {
-  for (const std::vector<EdgeIds>* edges : {&delta.added, &delta.removed}) {
+  for (const std::vector<EdgeIds>* edges : {&change.delta.added, &change.delta.removed}) {
     for (const EdgeIds& edge : *edges)
       before_.stars[edge.source] = before_.stars[edge.target] = nullptr;
   }

@@ -11,8 +11,8 @@
 
 #include "index/partition/classes.h"
 #include "index/update/effort.h"
+#include "index/update/graph_change.h"
 #include "storage/graph/adjacency.h"
-#include "storage/graph/graph_writer.h"
 #include "storage/graph/long_row.h"
 
 namespace waymark::index {
@@ -65,8 +65,7 @@ struct Meeting {
 
 class Neighbourhood {
  public:
-  Neighbourhood(const storage::Transaction& transaction, const storage::GraphDelta& delta,
-                Classes& classes, Effort& effort, Budget& budget);
+  Neighbourhood(const GraphChange& change, Classes& classes, Effort& effort, Budget& budget);
 
   // A vertex that the write left alone has one star for both moments.
   Star& star(Moment moment, VertexId vertex);

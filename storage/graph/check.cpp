@@ -64,14 +64,10 @@ class GraphCheck {
 
   Buffer<Pair> read_all(RelationId id) {
     Buffer<Pair> pairs(budget_);
-    std::vector<Pair> fences{0};
-    scan_relation(view_, id, [&](Pair fence, const PairPage& page) {
+    scan_relation(view_, id, [&](Pair, const PairPage& page) {
       budget_.check();
-      if (fence != 0) fences.push_back(fence);
       std::ranges::copy(page.pairs(), std::back_inserter(pairs));
     });
-    require(fences == RelationReader(view_, id).directory().fences,
-            "a directory does not match its pages");
     return pairs;
   }
 
@@ -130,7 +126,40 @@ class GraphCheck {
   std::map<std::string, std::uint64_t> hubs_;
 };
 
+std::uint64_t count_pairs(const View& view, RelationId id) {
+  std::uint64_t pairs = 0;
+  scan_relation(view, id, [&](Pair, const PairPage& page) { pairs += page.size(); });
+  return pairs;
+}
+
+std::uint64_t count_names(const View& view, DictionaryId id) {
+  std::uint64_t names = 0;
+  Dictionary(view, id).for_each([&](std::uint32_t, std::string_view) { return ++names > 0; });
+  return names;
+}
+
 }  // namespace
+
+void check_complete(const View& view) {
+  const Graph graph(view);
+  for (const auto& [id, count] : {std::pair(kVertexNames, graph.totals().vertices),
+                                  std::pair(kLabelNames, graph.label_bound())}) {
+    require(count_names(view, id) == count && count_pairs(view, id.hashes) == count,
+            "a name is missing");
+  }
+  require(count_pairs(view, kGaps) == graph.vertex_bound() - graph.vertex_count(),
+          "an unused ID is missing");
+  std::uint64_t edges = 0;
+  std::uint64_t sources = 0;
+  for (std::uint32_t code = 0; code < 2 * graph.label_bound(); ++code) {
+    const ArcStats stats = graph.stats(Arc::from_code(code));
+    require(count_pairs(view, edges_of(Arc::from_code(code))) == stats.edges, "an edge is missing");
+    edges += stats.edges;
+    sources += stats.sources;
+  }
+  require(edges == 2 * graph.edge_count() && sources == count_pairs(view, kIncidence),
+          "the totals do not match the edges");
+}
 
 void check_graph(const View& view, Budget& budget, const ProgressSink& progress) {
   GraphCheck(view, budget).run(progress);

@@ -16,18 +16,13 @@ Buffer<Pair> transposed(const Buffer<Pair>& pairs) {
   return swapped;
 }
 
-// Drops the run of one source from the front of `pairs`, and returns its length.
-std::uint64_t take_row(Pairs& pairs, std::uint32_t source) {
-  std::size_t length = 0;
-  while (length < pairs.size() && first_of(pairs[length]) == source) ++length;
-  pairs = pairs.subspan(length);
-  return length;
-}
+// Adding up so many cached pages is quicker than asking the disk for the sum.
+constexpr std::size_t kMostCountedPages = 16;
 
 std::uint64_t stored_degree(const View& view, RelationReader& edges, Arc arc,
                             std::uint32_t source) {
   const RelationReader::PageRange pages = edges.pages_of_row(source);
-  if (pages.end - pages.begin > 1) {
+  if (pages.end - pages.begin > kMostCountedPages) {
     if (const auto value = view.get(Family::edges, hub_key(arc, source)))
       return Decoder(*value, "the degree of a hub").varint();
   }
@@ -73,11 +68,10 @@ void EdgeWriter::change_arc(Arc arc, const PairChanges& changes) {
   Pacer pacer(budget_);
   for (Pairs added = changes.added, removed = changes.removed;
        !added.empty() || !removed.empty();) {
-    const bool add_is_next = removed.empty() || (!added.empty() && added[0] < removed[0]);
-    const std::uint32_t source = first_of(add_is_next ? added[0] : removed[0]);
+    const std::uint32_t source = first_of(least_of(added, removed));
     const std::uint64_t before = stored_degree(transaction_, edges, arc, source);
     change_degree(arc, source, before,
-                  before + take_row(added, source) - take_row(removed, source));
+                  before + take_row(added, source).size() - take_row(removed, source).size());
     pacer.tick(16);
   }
   update_relation(transaction_, edges_of(arc), changes.added, changes.removed);

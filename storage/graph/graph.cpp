@@ -100,9 +100,13 @@ std::string Graph::label_name(LabelId label) const {
 }
 
 void Graph::for_each_vertex(const std::function<bool(VertexId, std::string_view)>& visit) const {
+  std::uint64_t seen = 0;
+  bool going = true;
   Dictionary(*view_, kVertexNames).for_each([&](std::uint32_t id, std::string_view name) {
-    return visit(VertexId{id}, name);
+    ++seen;
+    return going = visit(VertexId{id}, name);
   });
+  if (going && seen != vertex_count()) throw_damaged("a page of names is missing");
 }
 
 // Label families ask for this in every query, so it goes through the cache.
@@ -150,12 +154,15 @@ PairTable Graph::read_table(Arc arc, Charged<VertexId, false> allocator) const {
   PairTable::Builder table(allocator);
   if (figures.edges == 0) return std::move(table).finish();
   table.reserve(figures.sources, figures.edges);
+  std::uint64_t edges = 0;
   scan_relation(*view_, edges_of(arc), [&](Pair, const PairPage& page) {
+    edges += page.size();
     if (allocator.budget() != nullptr) allocator.budget()->check();
     if (page.bound() > vertex_bound()) throw_damaged("an edge names a vertex out of range");
     for (std::size_t row = 0; row < page.firsts().size(); ++row)
       table.add_row(VertexId{page.firsts()[row]}, page.row_at(row));
   });
+  if (edges != figures.edges) throw_damaged("a page of edges is missing");
   return std::move(table).finish();
 }
 

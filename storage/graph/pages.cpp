@@ -1,7 +1,9 @@
 #include "storage/graph/pages.h"
 
 #include <algorithm>
+#include <iterator>
 #include <limits>
+#include <utility>
 
 #include "storage/store/codec.h"
 #include "storage/store/packing.h"
@@ -32,7 +34,47 @@ std::size_t count_below(std::span<const T> sorted, T value) {
   return low + (sorted[low] < value ? 1 : 0);
 }
 
+// The changes that end a stored value. The last mention of a pair settles it.
+struct AppendedChanges {
+  explicit AppendedChanges(Decoder& in) {
+    std::vector<std::pair<Pair, bool>> changes;
+    while (!in.done()) {
+      const std::uint64_t head = in.varint();
+      in.require(head >> 33 == 0);
+      changes.emplace_back(head >> 1 << 32 | in.varint32(), (head & 1) != 0);
+    }
+    count = changes.size();
+    std::ranges::stable_sort(changes, {}, &std::pair<Pair, bool>::first);
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto [pair, removes] = changes[i];
+      if (i + 1 == count || changes[i + 1].first != pair)
+        (removes ? removed : added).push_back(pair);
+    }
+  }
+
+  std::vector<Pair> added;
+  std::vector<Pair> removed;
+  std::size_t count = 0;
+};
+
 }  // namespace
+
+Pairs take_row(Pairs& pairs, std::uint32_t first) {
+  std::size_t length = 0;
+  while (length < pairs.size() && first_of(pairs[length]) == first) ++length;
+  return std::exchange(pairs, pairs.subspan(length)).first(length);
+}
+
+std::string encode_changes(Pairs added, Pairs removed) {
+  std::string out;
+  for (const bool removes : {false, true}) {
+    for (const Pair pair : removes ? removed : added) {
+      put_varint(out, std::uint64_t{first_of(pair)} << 1 | (removes ? 1 : 0));
+      put_varint(out, second_of(pair));
+    }
+  }
+  return out;
+}
 
 PairPage::PairPage(Pairs sorted) : seconds_(sorted.size()) {
   if (sorted.empty()) return;
@@ -77,10 +119,76 @@ PairPage PairPage::decode(std::string_view bytes) {
     page.bound_ = std::max({page.bound_, least_first, least});
   }
   in.require(at == size);
-  in.expect_end();
   if (rows > 0) page.first_row_ = page.firsts_.front();
   page.end_row_ = least_first;
+  if (in.done()) return page;
+
+  const AppendedChanges changes(in);
+  in.require(changes.count <= kCapacity);
+  page = page.changed(changes.added, changes.removed);
+  page.appended_ = changes.count;
+  in.require(page.size() <= kCapacity);
   return page;
+}
+
+PairPage PairPage::changed(Pairs added, Pairs removed) const {
+  PairPage page;
+  page.firsts_.reserve(firsts_.size() + added.size());
+  page.starts_.reserve(starts_.size() + added.size());
+  page.seconds_.reserve(size() + added.size());
+  page.bound_ = bound_;
+  page.appended_ = appended_ + added.size() + removed.size();
+  std::size_t next = 0;
+  while (!added.empty() || !removed.empty()) {
+    const std::uint32_t first = first_of(least_of(added, removed));
+    const std::size_t position = count_below(firsts(), first);
+    const bool exists = position < firsts_.size() && firsts_[position] == first;
+    page.copy_rows(*this, next, position);
+    page.add_row(first, exists ? row_at(position) : Vertices(), take_row(added, first),
+                 take_row(removed, first));
+    next = position + (exists ? 1 : 0);
+  }
+  page.copy_rows(*this, next, firsts_.size());
+  if (page.size() > 0) {
+    page.first_row_ = page.firsts_.front();
+    page.end_row_ = std::uint64_t{page.firsts_.back()} + 1;
+  }
+  return page;
+}
+
+void PairPage::copy_rows(const PairPage& from, std::size_t begin, std::size_t end) {
+  const auto shift = static_cast<std::uint16_t>(size() - from.starts_[begin]);
+  const std::size_t known = starts_.size();
+  const auto append = [](auto& to, const auto& items, std::size_t low, std::size_t high) {
+    to.insert(to.end(), items.data() + low, items.data() + high);
+  };
+  append(firsts_, from.firsts_, begin, end);
+  append(starts_, from.starts_, begin + 1, end + 1);
+  append(seconds_, from.seconds_, from.starts_[begin], from.starts_[end]);
+  if (shift == 0) return;
+  for (std::uint16_t& start : std::span(starts_).subspan(known)) start += shift;
+}
+
+void PairPage::add_row(std::uint32_t first, Vertices old, Pairs added, Pairs removed) {
+  while (!added.empty() || !removed.empty()) {
+    const Pair pair = least_of(added, removed);
+    const VertexId second{second_of(pair)};
+    const Vertices below = old.first(count_below(old, second));
+    seconds_.insert(seconds_.end(), below.begin(), below.end());
+    old = old.subspan(below.size());
+    if (!old.empty() && old.front() == second) old = old.subspan(1);
+    if (!removed.empty() && removed.front() == pair) {
+      removed = removed.subspan(1);
+      continue;
+    }
+    added = added.subspan(1);
+    seconds_.push_back(second);
+    bound_ = std::max(bound_, std::uint64_t{std::max(first, raw(second))} + 1);
+  }
+  seconds_.insert(seconds_.end(), old.begin(), old.end());
+  if (size() == starts_.back()) return;
+  firsts_.push_back(first);
+  starts_.push_back(static_cast<std::uint16_t>(size()));
 }
 
 std::string PairPage::encode() const {
@@ -148,7 +256,24 @@ Directory Directory::decode(std::string_view bytes) {
     fences[i] = pack(first, in.varint32());
     in.require(fences[i] > fences[i - 1]);
   }
-  in.expect_end();
+  if (in.done()) return directory;
+
+  const AppendedChanges changes(in);
+  directory = directory.changed(changes.added, changes.removed);
+  directory.appended = changes.count;
+  in.require(!directory.fences.empty() && directory.fences.front() == 0);
+  return directory;
+}
+
+Directory Directory::changed(Pairs added, Pairs removed) const {
+  std::vector<Pair> kept;
+  if (!removed.empty()) std::ranges::set_difference(fences, removed, std::back_inserter(kept));
+  Directory directory;
+  directory.fences.clear();
+  directory.fences.reserve(fences.size() + added.size());
+  std::ranges::set_union(removed.empty() ? fences : kept, added,
+                         std::back_inserter(directory.fences));
+  directory.appended = appended + added.size() + removed.size();
   return directory;
 }
 

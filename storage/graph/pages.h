@@ -24,6 +24,16 @@ constexpr Pair pack(std::uint32_t first, std::uint32_t second) {
 constexpr std::uint32_t first_of(Pair pair) { return static_cast<std::uint32_t>(pair >> 32); }
 constexpr std::uint32_t second_of(Pair pair) { return static_cast<std::uint32_t>(pair); }
 
+// Drops the pairs with this first number from the front of `pairs`, and returns them.
+Pairs take_row(Pairs& pairs, std::uint32_t first);
+// The least pair of two sorted lists, which are not both empty.
+constexpr Pair least_of(Pairs one, Pairs other) {
+  return other.empty() || (!one.empty() && one[0] < other[0]) ? one[0] : other[0];
+}
+
+// What a write appends to a stored page of pairs or directory, rather than store all of it again.
+std::string encode_changes(Pairs added, Pairs removed);
+
 // A run of a relation, as rows. Evaluators read these in place, so rows are typed as vertices.
 class PairPage final : public Page {
  public:
@@ -36,6 +46,11 @@ class PairPage final : public Page {
   std::string encode() const;
   std::size_t bytes() const override;
 
+  // The page as it reads once these changes are appended. Both lists are sorted.
+  PairPage changed(Pairs added, Pairs removed) const;
+  // How many changes follow the pairs in the stored value.
+  std::size_t appended() const { return appended_; }
+
   std::size_t size() const { return seconds_.size(); }
   // Above every number in the page.
   std::uint64_t bound() const { return bound_; }
@@ -47,12 +62,16 @@ class PairPage final : public Page {
   std::vector<Pair> pairs() const;
 
  private:
+  void copy_rows(const PairPage& from, std::size_t begin, std::size_t end);
+  void add_row(std::uint32_t first, Vertices old, Pairs added, Pairs removed);
+
   std::vector<std::uint32_t> firsts_;
   std::vector<std::uint16_t> starts_{0};
   std::vector<VertexId> seconds_;
   std::uint64_t bound_ = 0;
   std::uint64_t first_row_ = 0;  // the range of firsts_
   std::uint64_t end_row_ = 0;
+  std::size_t appended_ = 0;
 };
 
 // The pages of a relation: page i holds the pairs from fences[i] up to the next fence.
@@ -61,9 +80,12 @@ struct Directory final : Page {
   std::string encode() const;
   std::size_t bytes() const override { return sizeof *this + fences.capacity() * sizeof(Pair); }
 
+  // As for a PairPage.
+  Directory changed(Pairs added, Pairs removed) const;
   std::size_t page_of(Pair pair) const;
 
   std::vector<Pair> fences{0};
+  std::size_t appended = 0;
 };
 
 // The names of consecutive IDs.

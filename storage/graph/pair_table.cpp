@@ -61,7 +61,7 @@ void PairTable::rank_sources() {
   std::uint32_t rank = 0;
   for (std::size_t i = 0; i < present_.size(); ++i) {
     ranks_[i] = rank;
-    rank += static_cast<std::uint32_t>(std::popcount(present_[i]));
+    rank += bits::popcount(present_[i]);
   }
 }
 

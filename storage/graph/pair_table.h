@@ -48,8 +48,7 @@ class PairTable {
   // The position in sources() of a vertex that has a row.
   std::uint32_t position(VertexId source) const {
     const bits::Word below = (bits::Word{1} << (raw(source) % 64)) - 1;
-    return ranks_[raw(source) / 64] +
-           static_cast<std::uint32_t>(std::popcount(present_[raw(source) / 64] & below));
+    return ranks_[raw(source) / 64] + bits::popcount(present_[raw(source) / 64] & below);
   }
   Vertices row_at(std::size_t position) const {
     return {targets_.data() + offsets_[position], targets_.data() + offsets_[position + 1]};

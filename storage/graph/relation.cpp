@@ -15,6 +15,11 @@ constexpr std::size_t kRowSlack = PairPage::kCapacity / 8;
 // Pages written by a change of up to this many pairs stay in the cache for the next one.
 constexpr std::size_t kMostKeptChanges = 1024;
 
+// A value is stored afresh once what was appended to it would slow its reading.
+constexpr bool may_append(std::size_t changes, std::size_t size) {
+  return changes <= 16 + size / 8;
+}
+
 // How many of `pairs` go in the next page.
 std::size_t next_cut(Pairs pairs) {
   if (pairs.size() <= PairPage::kCapacity) return pairs.size();
@@ -40,8 +45,7 @@ class RelationUpdate {
   void run(Pairs added, Pairs removed) {
     const std::vector<Pair>& fences = reader_.directory().fences;
     while (!added.empty() || !removed.empty()) {
-      const bool add_is_next = removed.empty() || (!added.empty() && added[0] < removed[0]);
-      const std::size_t index = reader_.directory().page_of(add_is_next ? added[0] : removed[0]);
+      const std::size_t index = reader_.directory().page_of(least_of(added, removed));
       const Pair* end = index + 1 < fences.size() ? &fences[index + 1] : nullptr;
       update_page(index, take_below(added, end), take_below(removed, end));
     }
@@ -51,7 +55,17 @@ class RelationUpdate {
  private:
   void update_page(std::size_t index, Pairs added, Pairs removed) {
     const Pair fence = reader_.directory().fences[index];
-    std::vector<Pair> kept = reader_.page(index)->pairs();
+    const std::shared_ptr<const PairPage> old = reader_.page(index);
+    if (old->size() > removed.size() && old->size() + added.size() <= PairPage::kCapacity &&
+        may_append(old->appended() + added.size() + removed.size(), old->size())) {
+      const std::string key = id_.page_key(fence);
+      transaction_.append(id_.family, key, encode_changes(added, removed));
+      if (keep_pages_)
+        transaction_.keep(id_.family, key,
+                          std::make_shared<PairPage>(old->changed(added, removed)));
+      return;
+    }
+    std::vector<Pair> kept = old->pairs();
     if (!removed.empty()) {
       std::vector<Pair> rest;
       rest.reserve(kept.size());
@@ -86,14 +100,17 @@ class RelationUpdate {
   }
 
   void write_directory() {
-    std::vector<Pair> kept;
-    std::ranges::set_difference(reader_.directory().fences, dropped_fences_,
-                                std::back_inserter(kept));
-    auto directory = std::make_shared<Directory>();
-    directory->fences.resize(kept.size() + new_fences_.size());
-    std::ranges::merge(kept, new_fences_, directory->fences.begin());
-    transaction_.put(id_.family, id_.directory_key(), directory->encode());
-    transaction_.keep(id_.family, id_.directory_key(), std::move(directory));
+    const Directory& old = reader_.directory();
+    const std::string key = id_.directory_key();
+    auto directory = std::make_shared<Directory>(old.changed(new_fences_, dropped_fences_));
+    // That of a single page may not be stored at all.
+    if (old.fences.size() > 1 && may_append(directory->appended, old.fences.size())) {
+      transaction_.append(id_.family, key, encode_changes(new_fences_, dropped_fences_));
+    } else {
+      directory->appended = 0;
+      transaction_.put(id_.family, key, directory->encode());
+    }
+    transaction_.keep(id_.family, key, std::move(directory));
   }
 
   Transaction& transaction_;
@@ -139,7 +156,10 @@ const PairPage& RelationReader::hold(std::size_t index) {
 
 void scan_relation(const View& view, RelationId id,
                    const std::function<void(Pair, const PairPage&)>& visit) {
+  constexpr std::string_view kMismatch = "a directory does not match its pages";
   const std::string prefix = id.pages_prefix();
+  const RelationReader reader(view, id);
+  Pairs unseen = Pairs(reader.directory().fences).subspan(1);  // the first page may be absent
   std::optional<Pair> last;
   view.scan(id.family, prefix, [&](std::string_view key, std::string_view value) {
     Decoder in(key.substr(prefix.size()), "the order of pages");
@@ -148,9 +168,14 @@ void scan_relation(const View& view, RelationId id,
     in.require(in.done() && page.size() > 0 && (!last || *last < fence) &&
                fence <= pack(page.firsts().front(), raw(page.row_at(0).front())));
     last = pack(page.firsts().back(), raw(page.row_at(page.firsts().size() - 1).back()));
+    if (fence != 0) {
+      if (unseen.empty() || unseen.front() != fence) throw_damaged(kMismatch);
+      unseen = unseen.subspan(1);
+    }
     visit(fence, page);
     return true;
   });
+  if (!unseen.empty()) throw_damaged(kMismatch);
 }
 
 void update_relation(Transaction& transaction, RelationId id, Pairs added, Pairs removed) {

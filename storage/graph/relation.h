@@ -47,12 +47,12 @@ class RelationReader {
 };
 
 // Visits every stored page in order with its fence, past the cache. Throws Fault::damaged if the
-// pairs do not ascend.
+// pairs do not ascend, or if the pages are not those that the directory lists.
 void scan_relation(const View& view, RelationId id,
                    const std::function<void(Pair fence, const PairPage&)>& visit);
 
-// Adds and removes pairs. Both lists are sorted, and share no pair. It rewrites the pages that
-// they fall in, and the directory only when a page splits or empties.
+// Adds and removes pairs. Both lists are sorted, and share no pair. It appends them to the pages
+// that they fall in, and changes the directory only when a page splits or empties.
 void update_relation(Transaction& transaction, RelationId id, Pairs added, Pairs removed);
 
 // Sorts, and drops repeats.

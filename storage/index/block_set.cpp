@@ -42,7 +42,7 @@ std::size_t BlockSet::count(std::size_t begin, std::size_t end) const {
   end = std::min(end, end_word() * 64);
   if (begin >= end) return 0;
   const auto in_word_below = [&](std::size_t bit) -> std::size_t {
-    return bit % 64 == 0 ? 0 : std::popcount(*words_from(bit / 64) << (64 - bit % 64));
+    return bit % 64 == 0 ? 0 : bits::popcount(*words_from(bit / 64) << (64 - bit % 64));
   };
   return bits::count(words_from(begin / 64), end / 64 - begin / 64) + in_word_below(end) -
          in_word_below(begin);

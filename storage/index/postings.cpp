@@ -11,6 +11,7 @@
 #include "storage/index/appending.h"
 #include "storage/store/codec.h"
 #include "storage/store/packing.h"
+#include "storage/support/machine.h"
 
 namespace waymark::storage {
 namespace {
@@ -46,12 +47,16 @@ struct HeadPage final : Page {
   std::optional<Posting> whole;
 };
 
+// CRoaring does not check all of its allocations, so room for them is made sure of beforehand.
+constexpr std::size_t kRoaringBytes = 32 << 10;
+
 struct FreeBitmap {
   void operator()(roaring_bitmap_t* bitmap) const { roaring_bitmap_free(bitmap); }
 };
 using Bitmap = std::unique_ptr<roaring_bitmap_t, FreeBitmap>;
 
 Bitmap to_bitmap(std::span<const BlockId> blocks) {
+  require_headroom(kRoaringBytes + 8 * blocks.size());
   Bitmap bitmap(
       roaring_bitmap_of_ptr(blocks.size(), reinterpret_cast<const std::uint32_t*>(blocks.data())));
   if (!bitmap) throw std::bad_alloc();
@@ -61,10 +66,12 @@ Bitmap to_bitmap(std::span<const BlockId> blocks) {
 // Checks the frame but not the values. CRoaring itself prints when it fails, and trusts a negative
 // number of containers.
 Bitmap deserialize(std::string_view bytes) {
+  constexpr unsigned kCookieWithCount = 12346;  // of the portable format
   Decoder in(bytes, kWhat);
-  const bool has_count = in.byte() == (SERIAL_COOKIE_NO_RUNCONTAINER & 0xff);
+  const bool has_count = in.byte() == (kCookieWithCount & 0xff);
   in.require(!has_count || in.bytes(7).back() == 0);
   in.require(roaring_bitmap_portable_deserialize_size(bytes.data(), bytes.size()) == bytes.size());
+  require_headroom(kRoaringBytes + 4 * bytes.size());
   Bitmap bitmap(roaring_bitmap_portable_deserialize_safe(bytes.data(), bytes.size()));
   in.require(bitmap != nullptr);
   return bitmap;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "storage/store/files.h"
+#include "storage/store/shelter.h"
 
 namespace waymark::storage {
 namespace {
@@ -14,41 +15,99 @@ std::string end_of(std::string_view prefix) {
   return end;
 }
 
+// Each of its steps is sheltered, and what the caller does between them is not.
+class Entries {
+ public:
+  Entries(rocksdb::DB& db, const rocksdb::ReadOptions& options, const ColumnFamily& family) {
+    const Shelter shelter;
+    iterator_.reset(db.NewIterator(options, family.handle()));
+  }
+  ~Entries() {
+    const Shelter shelter(std::nothrow);
+    iterator_.reset();
+  }
+
+  // Both say whether there is an entry.
+  bool seek(std::string_view key) {
+    const Shelter shelter;
+    iterator_->Seek(key);
+    return is_valid();
+  }
+  bool next() {
+    const Shelter shelter;
+    iterator_->Next();
+    return is_valid();
+  }
+
+  std::string_view key() const { return iterator_->key().ToStringView(); }
+  std::string_view value() const { return iterator_->value().ToStringView(); }
+
+ private:
+  bool is_valid() const {
+    require_ok(iterator_->status(), "read a run of pages");
+    return iterator_->Valid();
+  }
+
+  std::unique_ptr<rocksdb::Iterator> iterator_;
+};
+
 }  // namespace
 
 CommittedView::CommittedView(std::shared_ptr<Backend> backend, PageCache::Version version)
-    : backend_(std::move(backend)), version_(version), outdated_(backend_->cache()) {
+    : backend_(std::move(backend)),
+      families_(backend_->families()),
+      version_(version),
+      outdated_(backend_->cache()) {
+  const Shelter shelter(std::nothrow);
   if (!backend_->folder().read_only()) reading_.snapshot = backend_->db().GetSnapshot();
 }
 
 CommittedView::~CommittedView() {
+  const Shelter shelter(std::nothrow);
   if (reading_.snapshot != nullptr) backend_->db().ReleaseSnapshot(reading_.snapshot);
 }
 
 std::optional<std::string> CommittedView::get(Family family, std::string_view key) const {
+  origin_.require_own("Snapshot");
+  const Shelter shelter;
   std::string value;
   const rocksdb::Status status =
-      backend_->db().Get(reading_, backend_->handle(family), key, &value);
+      backend_->db().Get(reading_, families_[number_of(family)]->handle(), key, &value);
   if (status.IsNotFound()) return std::nullopt;
   require_ok(status, "read a page");
   return value;
 }
 
+// RocksDB 7.8 loses an error in the code that applies range deletions to a scan: the level that
+// failed just ends, and the older values beneath it show through. So no scan uses that code. Only
+// format 1 deleted ranges, and only in the index, where a lookup of each key settles it.
 void CommittedView::scan(Family family, std::string_view prefix, const Visitor& visit) const {
+  origin_.require_own("Snapshot");
+  const ColumnFamily& stored = *families_[number_of(family)];
+  const bool may_have_deleted_ranges = is_of_index(family) && stored.name().generation == 0;
   const std::string end = end_of(prefix);
   const rocksdb::Slice bound(end);
   rocksdb::ReadOptions options = reading_;
+  options.ignore_range_deletions = true;
   options.fill_cache = false;
   options.total_order_seek = true;
   if (!end.empty()) options.iterate_upper_bound = &bound;
-  const std::unique_ptr<rocksdb::Iterator> entry(
-      backend_->db().NewIterator(options, backend_->handle(family)));
-  for (entry->Seek(prefix); entry->Valid(); entry->Next())
-    if (!visit(entry->key().ToStringView(), entry->value().ToStringView())) break;
-  require_ok(entry->status(), "read a run of pages");
+
+  Entries entries(backend_->db(), options, stored);
+  for (bool found = entries.seek(prefix); found; found = entries.next()) {
+    const std::string_view key = entries.key();
+    if (family == Family::meta && key == kGenerationsKey) continue;
+    if (may_have_deleted_ranges) {
+      if (const std::optional<std::string> value = get(family, key); value && !visit(key, *value))
+        return;
+    } else if (!visit(key, entries.value())) {
+      return;
+    }
+  }
 }
 
 std::shared_ptr<const Page> CommittedView::cached(Family family, std::string_view key) const {
+  origin_.require_own("Snapshot");
   if (auto page = backend_->cache().find(family, key, version_)) return page;
   return outdated_.find(family, key);
 }

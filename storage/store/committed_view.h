@@ -16,6 +16,7 @@ class CommittedView final : public View {
 
   const std::shared_ptr<Backend>& backend() const { return backend_; }
   PageCache::Version version() const { return version_; }
+  const ColumnFamilies& families() const { return families_; }
 
   std::optional<std::string> get(Family family, std::string_view key) const override;
   void scan(Family family, std::string_view prefix, const Visitor& visit) const override;
@@ -24,11 +25,13 @@ class CommittedView final : public View {
                 std::shared_ptr<const Page> page) const override;
   std::size_t cache_bytes() const override { return backend_->cache().capacity(); }
   std::uint64_t stored_bytes(Family family) const override {
-    return backend_->stored_bytes(family);
+    return families_[number_of(family)]->stored_bytes();
   }
 
  private:
+  Origin origin_;
   std::shared_ptr<Backend> backend_;
+  ColumnFamilies families_;
   PageCache::Version version_;
   rocksdb::ReadOptions reading_;
   mutable PageCache::Private outdated_;  // pages that later commits have changed

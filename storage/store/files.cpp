@@ -2,6 +2,7 @@
 
 #include <rocksdb/file_checksum.h>
 
+#include <algorithm>
 #include <cstdio>
 
 #include "storage/store/codec.h"
@@ -15,13 +16,34 @@ std::string checksum_line(std::string_view lines) {
   return line;
 }
 
+// Whether the name is a number between these two texts.
+bool is_numbered(std::string_view name, std::string_view before, std::string_view after) {
+  constexpr std::size_t kLeastDigits = 6;
+  return name.size() >= before.size() + kLeastDigits + after.size() && name.starts_with(before) &&
+         name.ends_with(after) &&
+         std::min(name.find_first_not_of("0123456789", before.size()), name.size()) ==
+             name.size() - after.size();
+}
+
 }  // namespace
+
+bool is_log(std::string_view name) { return is_numbered(name, "", ".log"); }
+bool is_manifest(std::string_view name) { return is_numbered(name, "MANIFEST-", ""); }
+bool is_table(std::string_view name) { return is_numbered(name, "", ".sst"); }
+bool is_temporary(std::string_view name) { return is_numbered(name, "", ".dbtmp"); }
 
 void require_ok(const rocksdb::Status& status, std::string_view action) {
   if (status.ok()) return;
   const std::string problem = "cannot " + std::string(action) + " (" + status.ToString() + ")";
   if (status.IsCorruption()) throw_damaged(problem);
   throw Failure(Fault::io, problem);
+}
+
+std::string quoted(const std::filesystem::path& path) { return "'" + path.string() + "'"; }
+
+void throw_io(const char* verb, const std::filesystem::path& path, const std::error_code& error) {
+  throw Failure(Fault::io,
+                std::string("cannot ") + verb + ' ' + quoted(path) + ": " + error.message());
 }
 
 std::uint32_t crc32c(std::string_view bytes) {

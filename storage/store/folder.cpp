@@ -1,11 +1,5 @@
 #include "storage/store/folder.h"
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <unistd.h>
-
-#include <algorithm>
-#include <cerrno>
 #include <charconv>
 #include <string>
 #include <system_error>
@@ -23,14 +17,8 @@ namespace {
 
 constexpr const char* kMarker = "WAYMARK";
 constexpr const char* kDraftMarker = "WAYMARK.new";
+constexpr const char* kScratch = "scratch";
 constexpr std::string_view kMarkerText = "Waymark database, format ";
-
-std::string quoted(const fs::path& path) { return "'" + path.string() + "'"; }
-
-[[noreturn]] void throw_io(const char* verb, const fs::path& path, const std::error_code& error) {
-  throw Failure(Fault::io,
-                std::string("cannot ") + verb + ' ' + quoted(path) + ": " + error.message());
-}
 
 [[noreturn]] void throw_not_found(const fs::path& path, const std::string& reason) {
   throw Failure(Fault::not_found, "there is no database at " + quoted(path) + reason +
@@ -54,20 +42,10 @@ fs::path find_or_make(const fs::path& path, Access access) {
   return fs::canonical(path);
 }
 
-// Whether the name is a number between these two texts.
-bool is_numbered(std::string_view name, std::string_view before, std::string_view after) {
-  constexpr std::size_t kLeastDigits = 6;
-  return name.size() >= before.size() + kLeastDigits + after.size() && name.starts_with(before) &&
-         name.ends_with(after) &&
-         std::min(name.find_first_not_of("0123456789", before.size()), name.size()) ==
-             name.size() - after.size();
-}
-
 bool is_database_file(const std::string& name) {
   return name == kSealFile || name == kSealFile + std::string(".new") || name == "CURRENT" ||
-         name == "IDENTITY" || is_numbered(name, "MANIFEST-", "") ||
-         is_numbered(name, "", ".log") || is_numbered(name, "", ".sst") ||
-         is_numbered(name, "", ".dbtmp");
+         name == "IDENTITY" || is_manifest(name) || is_log(name) || is_table(name) ||
+         is_temporary(name) || name.starts_with("OPTIONS-");
 }
 
 std::error_code remove_database_files(const fs::path& folder) {
@@ -79,28 +57,10 @@ std::error_code remove_database_files(const fs::path& folder) {
 
 }  // namespace
 
-// flock belongs to the open folder and not to the process or the path, so it also holds within one
-// process and through a symlink, and needs no right to write.
-Folder::Lock::Lock(const fs::path& folder, Access access)
-    : descriptor_(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)) {
-  if (descriptor_ < 0) throw_io("open", folder, {errno, std::generic_category()});
-  if (flock(descriptor_, (access == Access::read ? LOCK_SH : LOCK_EX) | LOCK_NB) == 0) return;
-  const int error = errno;
-  close(descriptor_);
-  if (error != EWOULDBLOCK) throw_io("lock", folder, {error, std::generic_category()});
-  throw Failure(Fault::locked,
-                "the database " + quoted(folder) + " is locked: it is in use by " +
-                    (access == Access::read ? "a writer" : "a writer or by readers") +
-                    "; try again once it is closed there");
-}
-
-Folder::Lock::~Lock() { close(descriptor_); }
-
 Folder::Folder(const fs::path& path, Access access, std::shared_ptr<rocksdb::FileSystem> files)
-    : files_(std::move(files)),
-      access_(access),
-      path_(find_or_make(path, access)),
-      lock_(path_, access) {
+    : files_(files ? std::move(files) : rocksdb::FileSystem::Default()),
+      path_(find_or_make(path, access)) {
+  if (access != Access::read) lock_.emplace(path_);
   if (is_vacant(path_)) {
     if (access != Access::create)
       throw_not_found(
@@ -108,14 +68,14 @@ Folder::Folder(const fs::path& path, Access access, std::shared_ptr<rocksdb::Fil
     begin_creation();
   } else if (fs::exists(path_ / kMarker) ||
              (fs::exists(path_ / kSealFile) && fs::exists(path_ / "CURRENT"))) {
-    verify_marker();
+    format_ = read_format();
   } else {
     throw Failure(Fault::not_a_database,
                   quoted(path) +
                       " is not a Waymark database: it holds other files; name a "
                       "database, or a new or empty folder to import into");
   }
-  if (!read_only()) fs::remove_all(scratch());
+  if (!read_only()) fs::remove_all(path_ / kScratch);
 }
 
 bool Folder::is_vacant(const fs::path& path) {
@@ -123,7 +83,7 @@ bool Folder::is_vacant(const fs::path& path) {
          (fs::is_empty(path) || (fs::exists(path / kDraftMarker) && !fs::exists(path / kMarker)));
 }
 
-void Folder::verify_marker() const {
+unsigned Folder::read_format() const {
   const std::string text = read_note(*files_, path_ / kMarker);
   unsigned version = 0;
   if (text.starts_with(kMarkerText))
@@ -135,13 +95,42 @@ void Folder::verify_marker() const {
                       std::to_string(version) + ", and this release reads up to version " +
                       std::to_string(kFormatVersion) + "; use a newer Waymark");
   }
+  return version;
+}
+
+void Folder::write_draft_marker(std::string_view action) {
+  const std::string text = std::string(kMarkerText) + std::to_string(kFormatVersion) + '\n';
+  require_ok(write_note(*files_, path_ / kDraftMarker, text), action);
+}
+
+// All that an earlier format holds is valid in this one, so only the marker changes.
+void Folder::upgrade() {
+  if (format_ == kFormatVersion) return;
+  constexpr std::string_view kAction = "upgrade the database";
+  write_draft_marker(kAction);
+  require_ok(rename_durably(*files_, path_ / kDraftMarker, path_ / kMarker), kAction);
+  format_ = kFormatVersion;
+}
+
+fs::path Folder::make_scratch() {
+  const std::lock_guard lock(scratch_mutex_);
+  fs::path scratch = path_ / kScratch / std::to_string(++scratches_made_);
+  fs::create_directories(scratch);
+  return scratch;
+}
+
+void Folder::remove_scratch(const fs::path& scratch) noexcept try {
+  fs::remove_all(scratch);
+  const std::lock_guard lock(scratch_mutex_);
+  if (fs::is_empty(path_ / kScratch)) fs::remove(path_ / kScratch);
+} catch (const std::exception&) {
+  // The next writer to open the database tries again.
 }
 
 void Folder::begin_creation() {
   is_new_ = true;
   if (const std::error_code error = remove_database_files(path_)) throw_io("clear", path_, error);
-  const std::string text = std::string(kMarkerText) + std::to_string(kFormatVersion) + '\n';
-  require_ok(write_note(*files_, path_ / kDraftMarker, text), "create the database");
+  write_draft_marker("create the database");
   require_ok(sync_folder(*files_, path_), "create the database");
 }
 

@@ -19,7 +19,7 @@ constexpr std::uint64_t kShared = 0;
 template <class Text>
 struct PageCache::BasicKey {
   BasicKey(std::uint64_t owner, Family family, std::string_view text)
-      : space(owner * kFamilyCount + static_cast<std::size_t>(family)), bytes(text) {
+      : space(owner * kFamilyCount + number_of(family)), bytes(text) {
     hash = std::hash<std::string_view>{}(text) ^ space * 0x9e3779b97f4a7c15;
   }
   template <class Other>
@@ -30,7 +30,7 @@ struct PageCache::BasicKey {
   bool operator==(const BasicKey<Other>& key) const {
     return space == key.space && bytes == key.bytes;
   }
-  bool is_shared_in(Family family) const { return space == static_cast<std::size_t>(family); }
+  bool is_shared() const { return space < kFamilyCount; }
   std::size_t family() const { return space % kFamilyCount; }
 
   std::size_t hash = 0;
@@ -55,6 +55,9 @@ struct alignas(64) PageCache::Shard {
 
   Version& slot(const Key& key) { return changed[key.hash / kShards % kChangeSlots]; }
   Version last_change(const Key& key) { return std::max(slot(key), family_changed[key.family()]); }
+  bool is_outdated(const Key& key, const Entry& entry) const {
+    return key.is_shared() && entry.since < family_changed[key.family()];
+  }
 
   std::mutex mutex;
   std::list<StoredKey> queue;  // evicted from the front, with a second chance if used lately
@@ -76,7 +79,9 @@ PageCache::PagePointer PageCache::find(const Key& key, Version version) {
   Shard& shard = shard_of(key);
   const std::lock_guard lock(shard.mutex);
   const auto found = shard.entries.find(key);
-  if (found == shard.entries.end() || found->second.since > version) return nullptr;
+  if (found == shard.entries.end() || found->second.since > version ||
+      shard.is_outdated(key, found->second))
+    return nullptr;
   found->second.used_lately = true;
   return found->second.page;
 }
@@ -89,8 +94,9 @@ bool PageCache::share(Family family, std::string_view key, Version version,
   {
     const std::lock_guard lock(shard.mutex);
     const auto found = shard.entries.find(shared);
-    const Version since =
-        found == shard.entries.end() ? shard.last_change(shared) : found->second.since;
+    const Version since = found == shard.entries.end() || shard.is_outdated(shared, found->second)
+                              ? shard.last_change(shared)
+                              : found->second.since;
     if (since > version) return false;
     old = insert(shard, shared, since, page);
   }
@@ -113,10 +119,16 @@ void PageCache::change(Family family, std::string_view key, Version version, Pag
 void PageCache::change_family(Family family, Version version) {
   for (Shard& shard : shards_) {
     const std::lock_guard lock(shard.mutex);
-    shard.family_changed[static_cast<std::size_t>(family)] = version;
+    shard.family_changed[number_of(family)] = version;
+  }
+}
+
+void PageCache::drop_outdated() {
+  for (Shard& shard : shards_) {
+    const std::lock_guard lock(shard.mutex);
     for (auto next = shard.queue.begin(); next != shard.queue.end();) {
       const Key key(*next++);
-      if (key.is_shared_in(family)) erase(shard, key);
+      if (shard.is_outdated(key, shard.entries.find(key)->second)) erase(shard, key);
     }
   }
 }

@@ -42,6 +42,8 @@ class PageCache {
   // Records that commit `version` changes a key, whose new page may be given, or a whole family.
   void change(Family family, std::string_view key, Version version, PagePointer page);
   void change_family(Family family, Version version);
+  // Frees the pages that such changes to whole families have outdated. It looks at every page.
+  void drop_outdated();
 
  private:
   template <class Text>

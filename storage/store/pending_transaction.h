@@ -1,27 +1,25 @@
 #pragma once
 
 #include <array>
-#include <functional>
-#include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
 
+#include "storage/store/change_set.h"
 #include "storage/store/committed_view.h"
-#include "storage/store/table_file.h"
+#include "storage/store/store.h"
+#include "storage/store/table_files.h"
 #include "storage/store/transaction.h"
 
 namespace waymark::storage {
 
-// Changes held in memory over a committed view. A few commit as one record of the log; many, or a
-// replaced family, as table files that one record of the manifest adopts.
+// Changes held in memory over a committed view. A few commit as one record of the log, and many as
+// table files that one record of the manifest adopts. A replaced family is a new generation, which
+// that same record puts in force.
 class PendingTransaction final : public Transaction {
  public:
-  using Publish = std::function<void(std::shared_ptr<const CommittedView>)>;
-
-  // Holds `turn` until it dies, and gives the state after a commit to `publish`.
-  PendingTransaction(std::unique_lock<std::mutex> turn, std::shared_ptr<const CommittedView> base,
-                     Publish publish);
+  // Starts from the store's newest state.
+  PendingTransaction(Store& store, Turns::Turn turn);
   ~PendingTransaction() override;
 
   std::optional<std::string> get(Family family, std::string_view key) const override;
@@ -38,42 +36,43 @@ class PendingTransaction final : public Transaction {
   void erase(Family family, std::string_view key) override;
   void invalidate(Family family, std::string_view key) override;
   void keep(Family family, std::string_view key, std::shared_ptr<const Page> page) override;
+  void revert(Family family) override;
   FamilyWriter& replace(Family family) override;
   const std::filesystem::path& scratch() override;
+  void step_aside() override { turn_.end(); }
+  void step_in(const std::function<void()>& poll) override;
   void commit(bool sync) override;
 
  private:
-  struct Change {
-    enum class Kind : std::uint8_t { invalidate, put, append, erase };
-    Kind kind = Kind::invalidate;
-    std::string value;
-    std::shared_ptr<const Page> kept{};
-  };
   struct FamilyChanges {
-    std::map<std::string, Change, std::less<>> keys;
-    std::uint64_t bytes = 0;
-    std::unique_ptr<TableFile> replacement;
+    ChangeSet keys;
+    bool is_replaced = false;
+    std::unique_ptr<TableFiles>
+        tables;  // the replacement, or else `keys` once they are written out
+    // The generation to drop when the transaction ends: the new one, until the commit swaps them.
+    std::shared_ptr<const ColumnFamily> spare;
   };
 
-  const FamilyChanges& changes(Family family) const;
+  const ChangeSet& keys(Family family) const;
   Change& touch(Family family, std::string_view key);
-  void record(Family family, std::string_view key, Change::Kind kind, std::string value);
   // Gives `use` the whole value of a changed key, unless the change erases or only invalidates it.
   template <class Use>
-  void with_value(Family family, std::string_view key, const Change& change, const Use& use) const;
-  const Change* change_of(Family family, std::string_view key) const;
+  void with_value(Family family, const Change& change, const Use& use) const;
 
-  void write_to_log(bool sync);
-  void write_as_tables();
-  void require_committed(const rocksdb::Status& status);
-  void publish();
-  void reclaim_replaced();
+  std::uint64_t changed_bytes() const;
+  void fill_new_generations();
+  void write_tables(Family family);
+  void commit_to_log(bool sync);
+  void commit_as_tables();
+  void publish(const ColumnFamilies& next);
 
-  std::unique_lock<std::mutex> turn_;
-  std::shared_ptr<Backend> backend_;
+  Store& store_;
+  Turns::Turn turn_;
   std::shared_ptr<const CommittedView> base_;
-  Publish publish_;
+  std::shared_ptr<Backend> backend_;
   std::array<FamilyChanges, kFamilyCount> families_;
+  bool commits_as_tables_ = false;
+  bool has_outdated_families_ = false;
   mutable PageCache::Private pages_;  // those read back from the changes
   std::size_t kept_bytes_ = 0;
   std::mutex scratch_mutex_;

@@ -3,9 +3,8 @@
 #include <sstream>
 #include <utility>
 
-#include "storage/store/codec.h"
 #include "storage/store/files.h"
-#include "storage/store/log_scan.h"
+#include "storage/store/settings.h"
 
 namespace waymark::storage {
 
@@ -15,8 +14,6 @@ using rocksdb::IOStatus;
 
 namespace {
 
-bool is_log(const std::string& name) { return name.ends_with(".log"); }
-bool is_manifest(const std::string& name) { return name.starts_with("MANIFEST-"); }
 std::string file_name(const std::string& path) { return std::filesystem::path(path).filename(); }
 IOStatus refusal() { return IOStatus::IOError("writing has stopped after an earlier error"); }
 
@@ -79,29 +76,25 @@ class SealingFileSystem::RecordFile final : public rocksdb::FSWritableFileOwnerW
   std::atomic<bool> failed_{false};
 };
 
-SealingFileSystem::SealingFileSystem(const std::shared_ptr<rocksdb::FileSystem>& files,
-                                     std::filesystem::path folder)
-    : FileSystemWrapper(files), folder_(std::move(folder)) {}
-
-void SealingFileSystem::verify() {
-  const std::lock_guard lock(mutex_);
-  std::istringstream lines(read_note(*target(), folder_ / kSealFile));
-  Lengths lengths;
+Seal read_seal(rocksdb::FileSystem& files, const std::filesystem::path& folder) {
+  std::istringstream lines(read_note(files, folder / kSealFile));
+  Seal seal;
   std::string name;
-  for (std::uint64_t length = 0; lines >> name >> length;) {
-    const std::string path = folder_ / name;
-    const std::optional<std::string> bytes = read_file(*target(), path);
-    if (!bytes) throw_damaged(path + " is missing");
-    if (bytes->size() < length) throw_damaged(path + " is cut short");
-    const LogScan scan = scan_log(*bytes);
-    if (scan.intact_bytes < length || scan.has_hole)
-      throw_damaged(path + " has a bad record at byte " + std::to_string(scan.intact_bytes));
-    lengths[name] = length;
+  for (std::uint64_t length = 0; lines >> name >> length;) seal[name] = length;
+  return seal;
+}
+
+SealingFileSystem::SealingFileSystem(const std::shared_ptr<rocksdb::FileSystem>& files,
+                                     std::filesystem::path folder, Seal seal)
+    : FileSystemWrapper(files), folder_(std::move(folder)), lengths_(std::move(seal)) {}
+
+void SealingFileSystem::remove_tables_but(const std::set<std::string>& live) {
+  std::vector<std::string> names;
+  if (manifest_in_doubt_ || !target()->GetChildren(folder_, {}, &names, nullptr).ok()) return;
+  for (const std::string& name : names) {
+    if (is_table(name) && !live.contains(name))
+      target()->DeleteFile(folder_ / name, {}, nullptr).PermitUncheckedError();
   }
-  const std::string current = read_file(*target(), folder_ / "CURRENT").value_or("");
-  if (!current.ends_with('\n') || !lengths.contains(current.substr(0, current.size() - 1)))
-    throw_damaged((folder_ / "CURRENT").string() + " is missing or names no known manifest");
-  lengths_ = std::move(lengths);
 }
 
 IOStatus SealingFileSystem::NewWritableFile(const std::string& path,
@@ -110,8 +103,9 @@ IOStatus SealingFileSystem::NewWritableFile(const std::string& path,
                                             IODebugContext* debug) {
   if (frozen_) return refusal();
   const std::string name = file_name(path);
-  // Nothing reads RocksDB's dump of its options, which takes longer than the rest of opening.
-  if (name.starts_with("OPTIONS-")) return IOStatus::NotSupported("options are not stored");
+  // The dump takes longer than the rest of opening.
+  if (name.starts_with("OPTIONS-") && can_skip_options_file())
+    return IOStatus::NotSupported("options are not stored");
   if (!is_log(name) && !is_manifest(name))
     return target()->NewWritableFile(path, options, file, debug);
 
@@ -135,6 +129,11 @@ IOStatus SealingFileSystem::DeleteFile(const std::string& path, const IOOptions&
   return status.ok() ? target()->DeleteFile(path, options, debug) : status;
 }
 
+IOStatus SealingFileSystem::LinkFile(const std::string& from, const std::string& to,
+                                     const IOOptions& options, IODebugContext* debug) {
+  return frozen_ ? refusal() : target()->RenameFile(from, to, options, debug);
+}
+
 IOStatus SealingFileSystem::LockFile(const std::string&, const IOOptions&, rocksdb::FileLock** lock,
                                      IODebugContext*) {
   *lock = nullptr;
@@ -146,19 +145,19 @@ IOStatus SealingFileSystem::UnlockFile(rocksdb::FileLock*, const IOOptions&, IOD
 }
 
 IOStatus SealingFileSystem::list(const std::string& name, std::uint64_t length) {
-  Lengths lengths = lengths_;
+  Seal lengths = lengths_;
   lengths[name] = length;
   return store(std::move(lengths));
 }
 
 IOStatus SealingFileSystem::unlist(const std::string& name) {
-  Lengths lengths = lengths_;
+  Seal lengths = lengths_;
   return lengths.erase(name) == 0 ? IOStatus::OK() : store(std::move(lengths));
 }
 
 // Syncing the last log here also means that no power loss keeps a commit without those before it.
 IOStatus SealingFileSystem::begin_log(RecordFile& log) {
-  Lengths lengths = lengths_;
+  Seal lengths = lengths_;
   if (newest_log_ != nullptr) {
     if (IOStatus status = newest_log_->Sync({}, nullptr); !status.ok()) return status;
     lengths[newest_log_->name()] = newest_log_->length();
@@ -169,7 +168,7 @@ IOStatus SealingFileSystem::begin_log(RecordFile& log) {
   return status;
 }
 
-IOStatus SealingFileSystem::store(Lengths lengths) {
+IOStatus SealingFileSystem::store(Seal lengths) {
   std::string lines;
   bool has_new_file = false;
   for (const auto& [name, length] : lengths) {

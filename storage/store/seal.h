@@ -16,20 +16,28 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <set>
 #include <string>
 
 namespace waymark::storage {
 
 inline constexpr const char* kSealFile = "SEAL";
 
+// The name of each listed file, and its durable length.
+using Seal = std::map<std::string, std::uint64_t>;
+
+// Throws Fault::damaged if the file is missing or altered.
+Seal read_seal(rocksdb::FileSystem& files, const std::filesystem::path& folder);
+
 class SealingFileSystem final : public rocksdb::FileSystemWrapper {
  public:
-  SealingFileSystem(const std::shared_ptr<rocksdb::FileSystem>& files,
-                    std::filesystem::path folder);
+  // `seal` is the one that the folder has now.
+  SealingFileSystem(const std::shared_ptr<rocksdb::FileSystem>& files, std::filesystem::path folder,
+                    Seal seal);
 
-  // Reads the seal of an existing database. Throws Fault::damaged unless every listed file is
-  // intact up to its listed length, and has at worst a torn tail after it.
-  void verify();
+  // Deletes the tables that are not among these, which a failed or abandoned compaction has left.
+  // No job may be running. It works when frozen too, as a full disk needs it most then.
+  void remove_tables_but(const std::set<std::string>& live);
 
   // From now on, refuses every change to the folder. A failure to write the seal does the same.
   void freeze() { frozen_ = true; }
@@ -41,6 +49,11 @@ class SealingFileSystem final : public rocksdb::FileSystemWrapper {
                                     rocksdb::IODebugContext* debug) override;
   rocksdb::IOStatus DeleteFile(const std::string& path, const rocksdb::IOOptions& options,
                                rocksdb::IODebugContext* debug) override;
+  // RocksDB adopts a table by a hard link, which not every file system has. Nothing needs the old
+  // name afterwards, so this renames instead.
+  rocksdb::IOStatus LinkFile(const std::string& from, const std::string& to,
+                             const rocksdb::IOOptions& options,
+                             rocksdb::IODebugContext* debug) override;
   // The lock on the folder keeps other writers out, so RocksDB needs no lock file.
   rocksdb::IOStatus LockFile(const std::string& path, const rocksdb::IOOptions& options,
                              rocksdb::FileLock** lock, rocksdb::IODebugContext* debug) override;
@@ -49,20 +62,19 @@ class SealingFileSystem final : public rocksdb::FileSystemWrapper {
 
  private:
   class RecordFile;
-  using Lengths = std::map<std::string, std::uint64_t>;
 
   // These need the mutex.
   rocksdb::IOStatus list(const std::string& name, std::uint64_t length);
   rocksdb::IOStatus unlist(const std::string& name);
   rocksdb::IOStatus begin_log(RecordFile& log);
-  rocksdb::IOStatus store(Lengths lengths);
+  rocksdb::IOStatus store(Seal lengths);
 
   std::filesystem::path folder_;
   std::atomic<bool> frozen_{false};
   // A manifest whose write failed may yet name the tables that RocksDB then wants to delete.
   std::atomic<bool> manifest_in_doubt_{false};
   std::mutex mutex_;
-  Lengths lengths_;
+  Seal lengths_;
   RecordFile* newest_log_ = nullptr;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -33,15 +34,26 @@ class Transaction : public View {
   // reading back what this one encoded. Call it after the last change to that key.
   virtual void keep(Family family, std::string_view key, std::shared_ptr<const Page> page) = 0;
 
-  // Replaces the whole family by what the writer is given, and drops its cached pages and this
-  // transaction's earlier changes to it. The family cannot be read or changed otherwise until the
-  // commit. Writers of different families may be used on different threads.
+  // Forgets this transaction's changes to a family.
+  virtual void revert(Family family) = 0;
+
+  // Replaces the whole of a family other than meta by what the writer is given, and drops its
+  // cached pages and this transaction's earlier changes to it. The family cannot be read or changed
+  // otherwise until the commit. Writers of different families may be used on different threads.
   virtual FamilyWriter& replace(Family family) = 0;
 
   // A folder on the database's disk for spill files, removed when the transaction ends, or by the
   // next writer after a crash.
   virtual const std::filesystem::path& scratch() = 0;
 
+  // Lets other transactions commit while this one does long work on the state that it started from.
+  // They must leave alone the keys that this one changes, unless it replaces their family.
+  virtual void step_aside() = 0;
+  // Writes out what it can, and waits for the turn again, calling `poll` meanwhile. The newest
+  // state is its base from then on, and only Family::meta may still be changed.
+  virtual void step_in(const std::function<void()>& poll) = 0;
+
+  // Needs the turn, which stays with the transaction until it ends.
   virtual void commit(bool sync) = 0;
 };
 

@@ -17,6 +17,9 @@ inline constexpr Family kFamilies[] = {Family::meta,       Family::names,  Famil
                                        Family::signatures, Family::blocks, Family::postings};
 inline constexpr std::size_t kFamilyCount = std::size(kFamilies);
 
+constexpr std::size_t number_of(Family family) { return static_cast<std::size_t>(family); }
+constexpr bool is_of_index(Family family) { return family >= Family::signatures; }
+
 // What the page cache holds: a decoded value. Immutable, and shared between threads.
 class Page {
  public:
@@ -30,7 +33,8 @@ class View {
 
   virtual std::optional<std::string> get(Family family, std::string_view key) const = 0;
 
-  // Visits the keys that start with `prefix` in order, until `visit` returns false.
+  // Visits the keys that start with `prefix` in order, until `visit` returns false. It throws
+  // rather than skip a key that it cannot read.
   using Visitor = std::function<bool(std::string_view key, std::string_view value)>;
   virtual void scan(Family family, std::string_view prefix, const Visitor& visit) const = 0;
 

@@ -43,9 +43,9 @@ constexpr Kernels kPortable{"portable", unite_loop, intersect_loop, count_loop, 
 
 #if defined(__x86_64__)
 
-#define WAYMARK_AVX2 [[gnu::target("avx2,bmi,bmi2")]]
+#define WAYMARK_AVX2 [[gnu::target("avx2,bmi,bmi2,popcnt")]]
 #define WAYMARK_AVX512 \
-  [[gnu::target("avx512f,avx512bw,avx512vl,avx512vbmi2,avx512vpopcntdq,bmi,bmi2")]]
+  [[gnu::target("avx512f,avx512bw,avx512vl,avx512vbmi2,avx512vpopcntdq,bmi,bmi2,popcnt")]]
 
 template <auto kLoop, class... Arguments>
 WAYMARK_AVX2 auto with_avx2(Arguments... arguments) {

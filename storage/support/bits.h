@@ -2,6 +2,7 @@
 // processor has, at run time.
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -16,6 +17,18 @@ inline bool test(const Word* words, std::size_t bit) {
 }
 inline void set(Word* words, std::size_t bit) { words[bit / 64] |= Word{1} << (bit % 64); }
 inline void reset(Word* words, std::size_t bit) { words[bit / 64] &= ~(Word{1} << (bit % 64)); }
+
+// Use this for std::popcount, which is slow on x86 unless the whole program may assume an
+// instruction that not every processor has.
+inline unsigned popcount(Word word) {
+#if defined(__x86_64__) && !defined(__POPCNT__)
+  if (__builtin_cpu_supports("popcnt")) [[likely]] {
+    asm volatile("popcnt %0, %0" : "+r"(word) : : "cc");
+    return static_cast<unsigned>(word);
+  }
+#endif
+  return static_cast<unsigned>(std::popcount(word));
+}
 
 void unite(Word* into, const Word* other, std::size_t words);
 void intersect(Word* into, const Word* other, std::size_t words);

@@ -56,6 +56,11 @@ MachineLimits process_limits() {
 
 }  // namespace
 
+void require_headroom(std::size_t bytes) {
+  void* volatile room = ::operator new(bytes);  // volatile, or the compiler would drop both calls
+  ::operator delete(room);
+}
+
 const MachineLimits& machine_limits() {
   static const MachineLimits limits = within_control_groups(process_limits(), "/");
   return limits;

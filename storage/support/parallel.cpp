@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <atomic>
 #include <exception>
-#include <thread>
+#include <system_error>
+#include <utility>
 #include <vector>
 
+#include "storage/support/failure.h"
 #include "storage/support/machine.h"
 
 namespace waymark {
@@ -40,6 +42,16 @@ void parallel_for(unsigned threads, std::size_t tasks,
     work(0);
   }
   if (failure) std::rethrow_exception(failure);
+}
+
+std::jthread start_thread(std::function<void()> body) {
+  try {
+    return std::jthread(std::move(body));
+  } catch (const std::system_error& error) {
+    throw Failure(Fault::out_of_memory, "the system cannot start another thread (" +
+                                            error.code().message() +
+                                            "); raise its limit on memory or on processes");
+  }
 }
 
 }  // namespace waymark

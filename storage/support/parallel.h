@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <thread>
 
 namespace waymark {
 
@@ -13,5 +14,8 @@ unsigned thread_count(unsigned requested);
 // Starting a thread takes some 50 µs, so this pays from about half a millisecond of work.
 void parallel_for(unsigned threads, std::size_t tasks,
                   const std::function<void(std::size_t task, unsigned worker)>& body);
+
+// For a thread that the work cannot do without. Throws Fault::out_of_memory if it cannot start.
+std::jthread start_thread(std::function<void()> body);
 
 }  // namespace waymark

@@ -8,6 +8,7 @@
 #include "engine/cpq_text.h"
 #include "index/build/build.h"
 #include "index/build/check.h"
+#include "index/upkeep.h"
 #include "storage/graph/graph.h"
 
 namespace waymark::test {
@@ -29,24 +30,35 @@ void Indexed::write_difference(const Graph& next, storage::GraphWriter& writer) 
 }
 
 bool Indexed::change_to(const Graph& next) {
-  bool rebuilt = false;
-  engine_.change_graph(
-      false, budget_, [&](auto, auto, auto) { rebuilt = true; },
-      [&](storage::GraphWriter& writer) { write_difference(next, writer); });
+  const std::uint64_t before = engine_.upkeep().rebuilds();
+  write(next);
+  engine_.await_index({}, {});
   view_ = engine_.snapshot();
-  return rebuilt;
+  return engine_.upkeep().rebuilds() > before;
+}
+
+void Indexed::write(const Graph& next) {
+  engine_.change_graph(false, budget_,
+                       [&](storage::GraphWriter& writer) { write_difference(next, writer); });
+  view_ = engine_.snapshot();
+}
+
+void Indexed::tamper(const std::function<void(storage::Transaction&)>& change) {
+  const std::unique_ptr<storage::Transaction> transaction = engine_.store().begin();
+  change(*transaction);
+  transaction->commit(false);
+  view_ = engine_.snapshot();
 }
 
 void Indexed::build(const index::Settings& settings) { reset(Graph(graph_), settings); }
 
 void Indexed::reset(const Graph& graph, const index::Settings& settings) {
-  engine_.transact(false, [&](storage::Transaction& transaction) {
+  tamper([&](storage::Transaction& transaction) {
     storage::GraphWriter writer(transaction, budget_);
     write_difference(graph, writer);
     writer.finish();
     index::build(transaction, settings, index::Occasion::requested, 2, budget_, {});
   });
-  view_ = engine_.snapshot();
 }
 
 std::shared_ptr<const index::Manifest> Indexed::manifest() const {
@@ -60,7 +72,8 @@ std::optional<index::Selection> Indexed::select(const std::string& query) {
     return std::nullopt;
   const index::Cpq cpq = detail::relabelled(
       named.query, [&](LabelId label) { return *stored.find_label(named.labels[raw(label)]); });
-  return index::Reader::open(*view_).value().select(cpq, budget_);
+  const std::optional<index::Reader> reader = index::Reader::open(*view_);
+  return reader ? reader->select(cpq, budget_) : std::nullopt;
 }
 
 Table Indexed::rows(index::Selection selection) const {
@@ -77,7 +90,10 @@ Table Indexed::rows(index::Selection selection) const {
   return table;
 }
 
-void Indexed::check() { index::check(*engine_.snapshot(), 1, budget_, {}); }
+void Indexed::check() {
+  EXPECT_TRUE(manifest()->is_current());
+  index::check(*engine_.snapshot(), 1, budget_, {});
+}
 
 index::Interest interest(const std::string& text) {
   const detail::NamedCpq named = detail::parse_cpq(text);
@@ -101,6 +117,21 @@ Setup random_setup(Random& random) {
     if (settings.intersections > 1) setup.shape = {.vertices = 7, .edges = 5, .labels = {"a", "b"}};
   }
   return setup;
+}
+
+Graph changed(Graph graph, const GraphShape& shape, Random& random) {
+  const auto vertex = [&] { return "v" + std::to_string(random.below(shape.vertices + 1)); };
+  for (unsigned changes = 1 + random.below(3); changes > 0; --changes) {
+    if (random.one_in(12))
+      graph.remove_vertex(vertex());
+    else if (graph.edges.size() > shape.edges || (random.one_in(3) && !graph.edges.empty()))
+      graph.edges.erase(Edge(random.pick(graph.edges)));
+    else
+      graph.add(vertex(),
+                shape.labels.size() > 2 && random.one_in(8) ? "new" : random.pick(shape.labels),
+                vertex());
+  }
+  return graph;
 }
 
 std::string describe(const index::Settings& settings) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,8 +17,13 @@ namespace waymark::test {
 // A graph and its index, reached without the planner, beside the same graph as a plain set.
 class Indexed {
  public:
-  // Makes the stored graph equal to `next` in one commit, and says whether that rebuilt the index.
+  // Makes the stored graph equal to `next` in one commit, waits for the index, and says whether
+  // that was rebuilt.
   bool change_to(const Graph& next);
+  // The commit alone.
+  void write(const Graph& next);
+  // A commit that leaves the index as `change` does.
+  void tamper(const std::function<void(storage::Transaction&)>& change);
   void build(const index::Settings& settings);
   // Swaps the graph and builds, in one commit.
   void reset(const Graph& graph, const index::Settings& settings);
@@ -51,6 +57,8 @@ struct Setup {
   GraphShape shape;
 };
 Setup random_setup(Random& random);
+// Adds and removes a few edges and vertices, some of them new and some with new labels.
+Graph changed(Graph graph, const GraphShape& shape, Random& random);
 std::string describe(const index::Settings& settings);
 
 // 0, unless --gtest_random_seed asks for other cases.

@@ -1,10 +1,9 @@
-#include "index/maintain.h"
-
 #include <gtest/gtest.h>
 
 #include <array>
 #include <functional>
 
+#include "index/upkeep.h"
 #include "storage/index/blocks.h"
 #include "storage/index/postings.h"
 #include "tests/index/indexed.h"
@@ -12,22 +11,6 @@
 
 namespace waymark::test {
 namespace {
-
-// Adds and removes a few edges and vertices, some of them new and some with new labels.
-Graph changed(Graph graph, const GraphShape& shape, Random& random) {
-  const auto vertex = [&] { return "v" + std::to_string(random.below(shape.vertices + 1)); };
-  for (unsigned changes = 1 + random.below(3); changes > 0; --changes) {
-    if (random.one_in(12))
-      graph.remove_vertex(vertex());
-    else if (graph.edges.size() > shape.edges || (random.one_in(3) && !graph.edges.empty()))
-      graph.edges.erase(Edge(random.pick(graph.edges)));
-    else
-      graph.add(vertex(),
-                shape.labels.size() > 2 && random.one_in(8) ? "new" : random.pick(shape.labels),
-                vertex());
-  }
-  return graph;
-}
 
 class MaintainTest : public testing::Test {
  protected:
@@ -165,20 +148,19 @@ TEST_F(HubTest, SoDoThoseBesideRowsOfManyPages) {
   EXPECT_GT(followed, 15U);
 }
 
-// Listing the hub's neighbours would pass the memory limit, and the write would rebuild.
+// Listing the hub's neighbours would pass the memory limit, and the index would fall behind.
 TEST_F(HubTest, ASpokeOfAnExcludedHubCostsNothingOfItsDegree) {
   Graph graph;
   for (int spoke = 0; spoke < 30'000; ++spoke) graph.add(std::to_string(spoke), "a", "hub");
   db_.reset(graph, {});
   ASSERT_FALSE(db_.select("a/^a"));
   Budget little({.memory = 100'000});
-  db_.engine().change_graph(
-      false, little, [](auto, auto, auto) { FAIL() << "it rebuilds"; },
-      [](storage::GraphWriter& writer) {
-        writer.add_edge("new", "a", "hub");
-        writer.remove_edge("7", "a", "hub");
-      });
+  db_.engine().change_graph(false, little, [](storage::GraphWriter& writer) {
+    writer.add_edge("new", "a", "hub");
+    writer.remove_edge("7", "a", "hub");
+  });
   db_.check();
+  EXPECT_EQ(db_.engine().upkeep().rebuilds(), 0U);
 }
 
 TEST_F(MaintainTest, AnInterestWaitsForItsLabel) {
@@ -215,7 +197,7 @@ TEST_F(MaintainTest, KeysOfAnotherFingerprintAreBypassedUntilTheNextWrite) {
   db_.reset(Random(1).graph({}), {});
   index::Definition definition = *db_.manifest()->definition;
   definition.fingerprint = "another";
-  db_.engine().transact(false, [&](auto& writes) { index::write_definition(writes, definition); });
+  db_.tamper([&](auto& writes) { index::write_definition(writes, definition); });
   EXPECT_FALSE(index::Reader::open(*db_.engine().snapshot()));
   Graph graph = db_.graph();
   graph.add("v0", "a", "fresh");
@@ -248,7 +230,7 @@ TEST_F(MaintainTest, CheckFindsWhatDiffersFromAFreshBuild) {
       }};
   for (const auto& fault : faults) {
     db_.reset(Random(1).graph({}), {});
-    db_.engine().transact(false, fault);
+    db_.tamper(fault);
     EXPECT_EQ(fault_of([&] { db_.check(); }), Fault::damaged) << &fault - faults.data();
   }
 }

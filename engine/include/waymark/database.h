@@ -42,6 +42,10 @@ struct IndexInfo {
   std::vector<std::string> excluded;  ///< Label sequences left out for the budget, as query text.
   /// False if another build of Waymark made its keys: queries then bypass it until it is rebuilt.
   bool usable = true;
+  /// False while it is behind the graph. Queries then bypass it for the labels in `stale_labels`,
+  /// or for all if none is listed, and so stay exact. The figures above are of its earlier state.
+  bool current = true;
+  std::vector<std::string> stale_labels{};
 };
 
 struct Info {
@@ -54,7 +58,8 @@ struct Info {
 };
 
 /// One state of the graph, which later writes do not change. Cheap to copy and thread-safe. It may
-/// outlive its Database, and keeps the files open and locked until it and its Rows are gone.
+/// outlive its Database, and keeps the files open, and a writer's lock held, until it and its Rows
+/// are gone.
 class Snapshot {
  public:
   /// Takes a path expression, a grammar or rules.
@@ -80,7 +85,8 @@ class Snapshot {
 
 /// A folder that holds one graph and, if asked, its index. Every member is thread-safe: queries run
 /// beside each other and beside a write, and writes take turns. Between processes, and between
-/// Database objects, there may be many readers or one writer.
+/// Database objects, there may be one writer and any number of readers. After fork(), the child
+/// must open its own: what it inherits only throws.
 class Database {
  public:
   static Database open(const std::filesystem::path& folder, const OpenOptions& options = {});
@@ -90,7 +96,13 @@ class Database {
 
   Database(Database&&) noexcept;
   Database& operator=(Database&&) noexcept;
+  /// Lets the index catch up with this object's writes first, unless a wait for that was cancelled.
   ~Database();
+
+  /// A read-only Database keeps the state in which it was opened. This moves it on to the newest,
+  /// and says whether that is another. Snapshots and Rows keep theirs. A writer is always up to
+  /// date.
+  bool refresh();
 
   Snapshot snapshot() const;
   Rows query(std::string_view text, const QueryOptions& options = {}) const {
@@ -103,7 +115,8 @@ class Database {
     return snapshot().explain(text, options);
   }
 
-  /// Atomic and, by default, durable on return. The index changes with the graph.
+  /// Atomic and, by default, durable on return. The index changes with the graph, unless that
+  /// would take long: then it catches up in the background, and answers are exact meanwhile.
   void write(const Batch& batch, const WriteOptions& options = {});
   /// Adds the edges of all the files, or of none. The path `-` is standard input.
   ImportSummary import_files(const std::vector<std::filesystem::path>& files,
@@ -112,16 +125,21 @@ class Database {
   /// the caller's to release.
   std::uint64_t import_table(ArrowArrayStream& table, const TableOptions& options = {});
 
-  /// Replaces the index. Queries use the old one until this returns, and go on doing so if it
-  /// fails.
+  /// Replaces the index, while writes go on. Queries use the old one until this returns, and go on
+  /// doing so if it fails.
   IndexInfo build_index(const IndexOptions& options = {});
   void drop_index();
+  /// Returns once the index, if there is one, has caught up with the writes so far. If that fails,
+  /// this throws why; the writes stand, and answers are exact.
+  void wait_for_index(const WaitOptions& options = {});
 
   Info info() const;
   /// Verifies every checksum, and that the index is what a fresh build would give. Throws
-  /// ErrorCode::damaged if not.
+  /// ErrorCode::damaged if not. An index that is behind the graph cannot be compared with it, so a
+  /// writer first lets it catch up.
   void check(const CheckOptions& options = {}) const;
-  /// Copies the current state to a new folder, while writes go on.
+  /// Copies the current state to a new folder, while writes go on. The copy is verified before it
+  /// counts as a database.
   void backup(const std::filesystem::path& target) const;
 
  private:

@@ -12,7 +12,7 @@ enum class ErrorCode {
   not_found,         ///< There is no such database or file.
   not_a_database,    ///< The folder holds something else.
   newer_format,      ///< A later release wrote the database.
-  locked,            ///< A writer has the database open, or readers keep a writer out.
+  locked,            ///< Another writer has the database open.
   read_only,         ///< A write to a database that was opened for reading.
   damaged,           ///< A file of the database is corrupt, cut short or missing.
   io,                ///< The operating system refused a read or a write.

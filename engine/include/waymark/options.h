@@ -28,12 +28,21 @@ using ProgressCallback = std::function<void(const Progress&)>;
 
 struct OpenOptions {
   bool create = false;     ///< Make the database if the folder is missing or empty.
-  bool read_only = false;  ///< Write nothing, and let other readers in.
-  std::uint64_t cache_bytes = std::uint64_t{1} << 30;  ///< The most that decoded pages may take.
+  bool read_only = false;  ///< Write nothing, and so work beside a writer.
+  /// The most that decoded pages may take. Left at this, it is at most a quarter of the memory at
+  /// hand.
+  std::uint64_t cache_bytes = std::uint64_t{1} << 30;
 };
 
 struct WriteOptions {
   bool sync = true;  ///< Without it a power loss may take the latest batches, each as a whole.
+  /// Stops a write that has not yet committed, which then leaves nothing.
+  std::optional<std::stop_token> cancel{};
+};
+
+struct WaitOptions {
+  ProgressCallback progress{};
+  std::stop_token cancel{};  ///< Ends the wait, though not the work that is waited for.
 };
 
 struct IndexOptions {

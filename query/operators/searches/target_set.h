@@ -44,7 +44,7 @@ class TargetSet {
       const bits::Word fresh = other.words_[at] & ~words_[at];
       if (fresh == 0) continue;
       words_[at] |= fresh;
-      size_ += static_cast<std::uint32_t>(std::popcount(fresh));
+      size_ += static_cast<std::uint32_t>(bits::popcount(fresh));
       visit_word(fresh, at, added);
     }
   }

@@ -1,3 +1,5 @@
+#include <sys/stat.h>
+
 #include "tests/engine/cli/process.h"
 
 namespace waymark::test {
@@ -55,6 +57,22 @@ TEST_F(Command, ShellCompletesLabelsAndKeepsItsHistory) {
     shell.finish(false);
   }
   EXPECT_HOLDS(Shell(folder).ask("\x1b[A\n"), "ann     Zoë");
+}
+
+TEST_F(Command, ShellSeesWhatIsWrittenMeanwhile) {
+  import(kPeople);
+  Shell shell(folder);
+  output({"update", "db", "-"}, "+\tcy\tlikes\tann\n");
+  EXPECT_HOLDS(shell.ask("likes\n"), "cy      ann");
+}
+
+TEST_F(Command, ShellLeavesAloneAHistoryThatIsNoFile) {
+  import(kPeople);
+  const std::filesystem::path history = folder / ".waymark_history";
+  ASSERT_EQ(mkfifo(history.c_str(), 0644), 0);
+  const std::filesystem::perms mode = std::filesystem::status(history).permissions();
+  EXPECT_HOLDS(Shell(folder).ask("knows\n"), "ann     bob");
+  EXPECT_EQ(std::filesystem::status(history).permissions(), mode);
 }
 
 TEST_F(Command, ShellSurvivesCtrlC) {

@@ -13,7 +13,7 @@
 
 #include "engine/engine.h"
 #include "engine/indexing.h"
-#include "index/build/build.h"
+#include "index/upkeep.h"
 #include "storage/graph/check.h"
 #include "storage/store/store.h"
 #include "tests/engine/durability/simulated_disk.h"
@@ -35,13 +35,14 @@ struct State {
   friend bool operator==(const State&, const State&) = default;
 };
 
-// Adds edges, builds an index, or else closes the database and opens it again.
+// Adds edges, builds an index, waits for it, or else closes the database and opens it again.
 struct Action {
   std::vector<Edge> edges{};
   unsigned index_k = 0;
   bool sync = true;
+  bool waits = false;
 
-  bool reopens() const { return edges.empty() && index_k == 0; }
+  bool reopens() const { return edges.empty() && index_k == 0 && !waits; }
 };
 
 std::vector<Edge> many_edges() {
@@ -52,7 +53,7 @@ std::vector<Edge> many_edges() {
   return edges;
 }
 
-// The import passes this, and so rebuilds the index in its commit.
+// The import passes this, and so has the index rebuilt in the background.
 constexpr std::uint64_t kPairBudget = 150;
 
 const std::vector<Action> kActions = {
@@ -62,6 +63,7 @@ const std::vector<Action> kActions = {
     {.index_k = 2},
     {.edges = {{"z", "a", "x"}, {"z", "c", "w"}}},
     {.edges = many_edges()},
+    {.waits = true},
     {.edges = {{"w", "b", "x"}}, .sync = false},
     {},
     {.edges = {{"w", "a", "w"}}},
@@ -94,13 +96,12 @@ class Client {
   void perform(const Action& action) {
     if (action.reopens()) return open(Access::create);
     Budget budget;
+    if (action.waits) return engine_->await_index({}, {});
     if (action.index_k != 0) {
-      return engine_->transact(true, [&](storage::Transaction& transaction) {
-        index::build(transaction, {.k = action.index_k, .budget = kPairBudget},
-                     index::Occasion::requested, 1, budget, {});
-      });
+      engine_->upkeep().build({.k = action.index_k, .budget = kPairBudget}, 1, budget, {});
+      return;
     }
-    engine_->change_graph(action.sync, budget, {}, [&](storage::GraphWriter& writer) {
+    engine_->change_graph(action.sync, budget, [&](storage::GraphWriter& writer) {
       for (const Edge& edge : action.edges) writer.add_edge(edge.source, edge.label, edge.target);
     });
   }
@@ -122,7 +123,9 @@ class Client {
 
   bool was_rebuilt() const { return !detail::index_info(*engine_->snapshot())->excluded.empty(); }
 
-  void check() const {
+  void check() {
+    engine_->await_index({}, {});
+    EXPECT_TRUE(detail::index_info(*engine_->snapshot()).value_or(IndexInfo()).current);
     Budget budget;
     storage::check_graph(*engine_->snapshot(), budget, {});
     detail::check_index(*engine_->snapshot(), {.threads = 1});

@@ -62,6 +62,7 @@ TEST(Format, Version1IsReadAndWritten) {
   database.write(Batch().add("bob", "likes", "new").remove("cy", "knows", "ann"));
   graph.add("bob", "likes", "new");
   graph.edges.erase({"cy", "knows", "ann"});
+  EXPECT_EQ(database.info().format_version, 2);
   expect_answers(database, graph);
 }
 

@@ -1,5 +1,5 @@
-// Real processes on the real disk: killed while they write, short of space, or kept out by the
-// lock.
+// Real processes on the real disk: killed while they write, short of space, or reading beside a
+// writer.
 #include <fcntl.h>
 #include <gtest/gtest.h>
 #include <spawn.h>
@@ -46,9 +46,11 @@ class Process {
     return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
   }
 
+  void signal(int number) const { kill(id_, number); }
+
   void kill_after(Clock::duration delay) const {
     std::this_thread::sleep_for(delay);
-    kill(id_, SIGKILL);
+    signal(SIGKILL);
     wait();
   }
 
@@ -151,14 +153,81 @@ TEST_F(KillTest, IndexLeavesTheOldIndexOrTheNew) {
   EXPECT_FALSE(fs::exists(folder_ / "scratch"));
 }
 
-TEST_F(KillTest, AnotherProcessMayReadBesideAReaderButNotBesideAWriter) {
-  for (const bool read_only : {false, true}) {
-    const Database database = Database::open(folder_, {.read_only = read_only});
-    EXPECT_EQ(Process({"query", folder_, "seed"}, output_).wait(), read_only ? 0 : 1);
-    EXPECT_EQ(Process({"index", folder_}, output_).wait(), 1);
-    std::string message;
-    std::getline(std::ifstream(output_), message);
-    EXPECT_NE(message.find("is locked"), std::string::npos) << message;
+TEST_F(KillTest, AnotherProcessMayReadButNotWriteBesideAWriter) {
+  const Database database = Database::open(folder_);
+  for (const std::vector<std::string>& reader : {std::vector<std::string>{"query", folder_, "seed"},
+                                                 {"info", folder_},
+                                                 {"export", folder_},
+                                                 {"check", folder_},
+                                                 {"backup", folder_, scratch_ / "copy"}})
+    EXPECT_EQ(Process(reader, output_).wait(), 0) << reader.front();
+  EXPECT_EQ(Process({"index", folder_}, output_).wait(), 1);
+  std::string message;
+  std::getline(std::ifstream(output_), message);
+  EXPECT_NE(message.find("is locked"), std::string::npos) << message;
+}
+
+// The large batches bring on flushes, compactions and rebuilds of the index.
+TEST_F(KillTest, AReaderSeesWholeBatchesThroughAllThatWritersDoAndTheirDeaths) {
+  const Snapshot first = Database::open(folder_, {.read_only = true}).snapshot();
+  Database reader = Database::open(folder_, {.read_only = true});
+  for (int round = 0; round < 4; ++round) {
+    const std::string label = "round" + std::to_string(round);
+    std::string updates;
+    for (int batch = 0; batch < 400; ++batch) {
+      const std::string edge = label + '\t' + std::to_string(batch) + '\n';
+      updates += "+\tleft\t" + edge;
+      for (int noise = batch % 40 == 0 ? 3000 : 20; noise > 0; --noise)
+        updates +=
+            "+\t" + std::to_string(noise) + "\tnoise\t" + std::to_string(batch * noise) + '\n';
+      updates += "+\tright\t" + edge + "commit\n";
+    }
+    const Process update({"update", folder_, scratch_.write("updates", updates), "--no-sync"},
+                         output_);
+    const Clock::time_point patience = Clock::now() + std::chrono::minutes(2);
+    for (std::uint64_t known = 0; known < 100U * (round + 1) && Clock::now() < patience;) {
+      known = acknowledged();
+      reader.refresh();
+      const std::uint64_t batches = reader.count(label, {.from = "left"});
+      EXPECT_GE(batches, known);
+      EXPECT_EQ(reader.count(label, {.index = IndexMode::always}), 2 * batches);
+    }
+    update.kill_after({});
+    reader.check();
+    time_of({"index", folder_, "--k", "1"});
+    reader.check();
+  }
+  EXPECT_EQ(first.count("seed"), 1);
+  EXPECT_EQ(first.labels().size(), 1);
+}
+
+TEST_F(KillTest, AStoppedOrKilledReaderHoldsUpNoWriter) {
+  time_of({"import", folder_, write_edges(20'000)});
+  for (int round = 0; round < 6; ++round) {
+    const Process reader({"check", folder_}, scratch_ / "reader");
+    std::this_thread::sleep_for(std::chrono::milliseconds(4 * round));
+    reader.signal(SIGSTOP);
+    time_of({"index", folder_, "--k", std::to_string(1 + round % 2)});
+    reader.signal(round % 3 == 2 ? SIGKILL : SIGCONT);
+    EXPECT_TRUE(reader.wait() == 0 || round % 3 == 2);
+  }
+}
+
+TEST_F(KillTest, AFormat1DatabaseIsWholeWheneverItsFirstWriterDies) {
+  const auto start_old = [&] {
+    fs::remove_all(folder_);
+    fs::copy(WAYMARK_SOURCE_DIR "/tests/engine/durability/version-1", folder_);
+  };
+  start_old();
+  const std::uint64_t edges = checked_info().edges;
+  const std::vector<std::string> update = {"update", folder_,
+                                           scratch_.write("updates", "+\tbob\tlikes\tnew\n")};
+  const Clock::duration whole = time_of(update);
+  for (int part = 1; part <= 12; ++part) {
+    start_old();
+    Process(update, output_).kill_after(whole * part / 12);
+    const Info info = checked_info();
+    EXPECT_TRUE(info.edges == edges || (info.edges == edges + 1 && info.format_version == 2));
   }
 }
 

@@ -24,7 +24,7 @@ class BoundedPaths : public testing::Test {
     context_.reset();
     const test::Graph old = std::exchange(graph_, random_.graph(shape));
     Budget budget;
-    engine_.change_graph(false, budget, {}, [&](storage::GraphWriter& writer) {
+    engine_.change_graph(false, budget, [&](storage::GraphWriter& writer) {
       for (const std::string& vertex : old.vertices) writer.remove_vertex(vertex);
       for (const std::string& vertex : graph_.vertices) writer.add_vertex(vertex);
       for (const test::Edge& edge : graph_.edges)

@@ -121,7 +121,32 @@ TEST_F(GraphTest, FollowsAPlainSetThroughRandomChanges) {
     ASSERT_EQ(delta.added, without(after, before));
     ASSERT_EQ(delta.removed, without(before, after));
     check_graph(*view, budget_, {});
+    check_complete(*view);
     before = after;
+  }
+}
+
+TEST_F(GraphTest, SmallWritesReadBackThroughSplitsAndEmptiedPages) {
+  test::Graph model;
+  for (unsigned round = 0; round < 600; ++round) {
+    write([&](GraphWriter& writer) {
+      for (unsigned i = 0; i < 10; ++i) {
+        // The edges come in a scattered order, and most go again in a sorted one.
+        const unsigned number = round < 350 ? (10 * round + i) * 11 % 3500 : 10 * (round - 350) + i;
+        const test::Edge edge{name(number / 50), "a", name(number % 50)};
+        if (round < 350) {
+          writer.add_edge(edge.source, edge.label, edge.target);
+          model.add(edge.source, edge.label, edge.target);
+        } else {
+          writer.remove_edge(edge.source, edge.label, edge.target);
+          model.edges.erase(edge);
+        }
+      }
+    });
+    if (round % 50 != 49) continue;
+    reopen(round % 100 == 49 ? 0 : 1 << 30);
+    ASSERT_TRUE(stored_graph(*store_->snapshot()) == model) << round;
+    check_graph(*store_->snapshot(), budget_, {});
   }
 }
 
@@ -273,6 +298,10 @@ TEST_F(GraphTest, CheckNoticesTheLossOfAnyValue) {
       transaction->invalidate(Family::meta, kTotalsKey);
       EXPECT_EQ(fault_of([&] { check_graph(*transaction, budget_, {}); }), Fault::damaged)
           << testing::PrintToString(std::string(key));
+      if (key.front() != 'h') {  // the degrees of hubs are counted nowhere
+        EXPECT_EQ(fault_of([&] { check_complete(*transaction); }), Fault::damaged)
+            << testing::PrintToString(std::string(key));
+      }
       return ++values > 0;
     });
   }
@@ -315,6 +344,38 @@ TEST(Pages, RowsAreFoundHoweverUnevenlyTheyAreSpread) {
         for (const VertexId second : page.row(first)) found.insert(pack(first, raw(second)));
       }
       ASSERT_EQ(found, pairs);
+    }
+  }
+}
+
+TEST(Pages, AppendedChangesReadAsThePlainSetWouldTakeThem) {
+  std::mt19937 random(2);
+  for (int round = 0; round < 200; ++round) {
+    const std::uint32_t rows = 1 + random() % 40;
+    const auto any_pair = [&] {
+      return pack(~static_cast<std::uint32_t>(random() % rows), random() % 12);
+    };
+    std::set<Pair> pairs;
+    for (unsigned left = random() % 200; left > 0; --left) pairs.insert(any_pair());
+    PairPage page(std::vector(pairs.begin(), pairs.end()));
+    std::string stored = page.encode();
+    for (int write = 0; write < 10; ++write) {
+      std::set<Pair> toggled;
+      for (unsigned left = random() % 20; left > 0; --left) toggled.insert(any_pair());
+      std::vector<Pair> added;
+      std::vector<Pair> removed;
+      for (const Pair pair : toggled) (pairs.erase(pair) > 0 ? removed : added).push_back(pair);
+      pairs.insert(added.begin(), added.end());
+      stored += encode_changes(added, removed);
+      page = page.changed(added, removed);
+      const PairPage fresh(std::vector(pairs.begin(), pairs.end()));
+      for (const PairPage& each : {page, PairPage::decode(stored)}) {
+        ASSERT_EQ(each.encode(), fresh.encode());
+        ASSERT_EQ(each.appended(), page.appended());
+        ASSERT_GE(each.bound(), fresh.bound());
+        for (const std::uint32_t first : fresh.firsts())
+          ASSERT_TRUE(std::ranges::equal(each.row(first), fresh.row(first)));
+      }
     }
   }
 }

@@ -150,6 +150,45 @@ TEST_P(DamageTest, VerifyingFindsDamageThatNoReadHasMet) {
   }
 }
 
+// A scan meets each table's first block on leaving the table before, which is where RocksDB can
+// lose an error. Older values lie beneath those tables, and newer ones above.
+TEST(DamagedLevel, NoScanOrBackupTakesTheDamageForTheEnd) {
+  const test::Scratch scratch;
+  const auto values = [](int step, char letter) {
+    Contents some;
+    for (int key = 1000; key < 1600; key += step) some[std::to_string(key)].assign(500, letter);
+    return some;
+  };
+  State whole;
+  {
+    Store store(scratch / "db", {.access = Access::create, .table_bytes = 50'000});
+    for (const Family family : {Family::edges, Family::blocks}) {
+      replace(store, family, values(1, 'a'));
+      commit(store, family, values(7, 'b'));
+    }
+    whole = state_of(store);
+  }
+  int reported = 0;
+  for (const auto& [name, bytes] : files_in(scratch / "db")) {
+    if (!name.ends_with(".sst")) continue;
+    for (const std::size_t at : {std::size_t{100}, bytes.size() / 2}) {
+      std::string altered = bytes;
+      altered[at] ^= 1;
+      scratch.write("db/" + name, altered);
+      const auto read = test::fault_of(
+          [&] { EXPECT_TRUE(state_of(Store(scratch / "db", {Access::read})) == whole); });
+      EXPECT_EQ(read.value_or(Fault::damaged), Fault::damaged);
+      EXPECT_EQ(
+          test::fault_of([&] { Store(scratch / "db", {Access::read}).backup(scratch / "copy"); }),
+          read);
+      EXPECT_EQ(fs::remove_all(scratch / "copy") == 0, read.has_value());
+      reported += read ? 1 : 0;
+    }
+    scratch.write("db/" + name, bytes);
+  }
+  EXPECT_GT(reported, 24);
+}
+
 INSTANTIATE_TEST_SUITE_P(After, DamageTest, testing::Bool(),
                          [](const auto& stop) { return stop.param ? "CleanStop" : "UncleanStop"; });
 

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <atomic>
 #include <cstdlib>
 #include <optional>
 #include <string>
@@ -121,8 +123,8 @@ TEST_F(StoreTest, ReplacingAFamilyDropsItsValuesPagesAndFiles) {
   replace(*store_, Family::blocks, {});
   EXPECT_EQ(contents(*store_->snapshot(), Family::blocks), Contents());
   EXPECT_EQ(store_->snapshot()->get(Family::names, "other"), "family");
-  const Stillness stillness(*store_);
-  EXPECT_LT(store_->bytes(), 100'000);
+  store_.reset();
+  EXPECT_LT(Store(folder_, {Access::read}).bytes(), 100'000);
 }
 
 TEST_F(StoreTest, ALargeTransactionBypassesTheLog) {
@@ -177,20 +179,169 @@ TEST_F(StoreTest, AMissingTableIsNamed) {
   }
 }
 
-TEST_F(StoreTest, ThereAreManyReadersOrOneWriter) {
+TEST_F(StoreTest, ThereIsOneWriterBesideAnyNumberOfReaders) {
   const fs::path link = scratch_ / "link";
   fs::create_directory_symlink(folder_, link);
   auto snapshot = store_->snapshot();
   store_.reset();
-  for (const Access access : {Access::read, Access::write, Access::create}) {
+  for (const Access access : {Access::write, Access::create}) {
     EXPECT_EQ(open_fault(folder_, access), Fault::locked);
     EXPECT_EQ(open_fault(link, access), Fault::locked);
   }
-  snapshot.reset();
   Store reader(link, {Access::read});
+  snapshot.reset();
   EXPECT_EQ(open_fault(folder_, Access::read), std::nullopt);
-  EXPECT_EQ(open_fault(folder_, Access::write), Fault::locked);
+  EXPECT_EQ(open_fault(folder_, Access::write), std::nullopt);
   EXPECT_EQ(fault_of([&] { reader.begin(); }), Fault::read_only);
+}
+
+TEST_F(StoreTest, AReaderKeepsItsStateUntilItRefreshes) {
+  replace(*store_, Family::blocks, {{"key", "old"}});
+  Store reader(folder_, {Access::read});
+  EXPECT_FALSE(reader.refresh());
+  replace(*store_, Family::blocks, {{"key", "new"}});
+  store_.reset();  // the old table is gone now, and the reader has not read it yet
+  const auto before = reader.snapshot();
+  EXPECT_EQ(read(*before, "key"), "old");
+  EXPECT_TRUE(reader.refresh());
+  EXPECT_EQ(read(*reader.snapshot(), "key"), "new");
+  EXPECT_EQ(contents(*before, Family::blocks), (Contents{{"key", "old"}}));
+
+  store_.emplace(folder_, StoreOptions{});
+  EXPECT_FALSE(reader.refresh());
+  commit(*store_, Family::blocks, {{"key", "logged"}});
+  EXPECT_TRUE(reader.refresh());
+  EXPECT_EQ(read(*reader.snapshot(), "key"), "logged");
+  EXPECT_FALSE(store_->refresh());
+}
+
+TEST_F(StoreTest, OthersCommitWhileATransactionHasSteppedAside) {
+  for (const std::size_t size : {10, 2 << 20}) {
+    const auto slow = store_->begin();
+    slow->step_aside();
+    slow->put(Family::postings, "slow", std::string(size, 'x'));
+    slow->replace(Family::blocks).put("key", std::to_string(size));
+    commit(*store_, Family::edges, {{"quick", std::to_string(size)}});
+    EXPECT_NE(slow->get(Family::edges, "quick"), std::to_string(size));
+    EXPECT_EQ(fault_of([&] { slow->commit(false); }), Fault::internal);
+    slow->step_in({});
+    slow->put(Family::meta, "seen", slow->get(Family::edges, "quick").value());
+    slow->commit(false);
+    const Store reader(folder_, {Access::read});
+    for (const auto& view : {store_->snapshot(), reader.snapshot()}) {
+      EXPECT_EQ(view->get(Family::postings, "slow").value().size(), size);
+      for (const auto& [family, key] :
+           {std::pair(Family::blocks, "key"), {Family::edges, "quick"}, {Family::meta, "seen"}})
+        EXPECT_EQ(view->get(family, key), std::to_string(size));
+    }
+  }
+}
+
+TEST_F(StoreTest, WritersThatWriteNothingLeaveNoLogs) {
+  for (int i = 0; i < 5; ++i) {
+    store_.reset();
+    store_.emplace(folder_, StoreOptions{});
+  }
+  store_.reset();
+  EXPECT_LE(std::ranges::count_if(files_in(folder_),
+                                  [](const auto& file) { return file.first.ends_with(".log"); }),
+            1);
+}
+
+TEST_F(StoreTest, ASmallWriteAfterALargeOneLeavesItsTablesAlone) {
+  Contents large;
+  for (int i = 0; i < 2000; ++i) large[std::to_string(i)] = std::string(4000, 'x');
+  replace(*store_, Family::edges, large);
+  store_.reset();
+  const Contents before = files_in(folder_);
+  for (const char* key : {"0", "999"}) {
+    store_.emplace(folder_, StoreOptions{});
+    commit(*store_, Family::edges, {{key, "small"}, {"5", "small"}});
+    store_.reset();
+  }
+  std::size_t written = 0;
+  for (const auto& [name, bytes] : files_in(folder_))
+    written += before.contains(name) ? 0 : bytes.size();
+  EXPECT_LT(written, 100'000);
+}
+
+TEST_F(StoreTest, ABackupThatIsNotApprovedNeverBecomesADatabase) {
+  commit(*store_, Family::names, {{"key", "value"}});
+  const fs::path target = scratch_ / "copy";
+  const auto refuse = [&](const View& copy) {
+    EXPECT_EQ(copy.get(Family::names, "key"), "value");
+    EXPECT_EQ(open_fault(target, Access::read), Fault::not_found);
+    throw_damaged("refused");
+  };
+  EXPECT_EQ(fault_of([&] { store_->backup(target, refuse); }), Fault::damaged);
+  EXPECT_FALSE(fs::exists(target));
+}
+
+// As FAT and many network file systems do.
+class WithoutHardLinks final : public rocksdb::FileSystemWrapper {
+ public:
+  WithoutHardLinks() : FileSystemWrapper(rocksdb::FileSystem::Default()) {}
+  const char* Name() const override { return "WithoutHardLinks"; }
+  rocksdb::IOStatus LinkFile(const std::string&, const std::string&, const rocksdb::IOOptions&,
+                             rocksdb::IODebugContext*) override {
+    return rocksdb::IOStatus::IOError("Operation not permitted");
+  }
+};
+
+TEST_F(StoreTest, NothingNeedsHardLinks) {
+  store_.reset();
+  store_.emplace(folder_, StoreOptions{.files = std::make_shared<WithoutHardLinks>()});
+  replace(*store_, Family::blocks, {{"key", "value"}});
+  store_->backup(scratch_ / "copy");
+  EXPECT_EQ(Store(scratch_ / "copy", {}).snapshot()->get(Family::blocks, "key"), "value");
+}
+
+// It has no room for a file of 3 MiB.
+class NearlyFullDisk final : public rocksdb::FileSystemWrapper {
+ public:
+  NearlyFullDisk() : FileSystemWrapper(rocksdb::FileSystem::Default()) {}
+  const char* Name() const override { return "NearlyFullDisk"; }
+  rocksdb::IOStatus NewWritableFile(const std::string& path, const rocksdb::FileOptions& options,
+                                    std::unique_ptr<rocksdb::FSWritableFile>* file,
+                                    rocksdb::IODebugContext* debug) override {
+    rocksdb::IOStatus status = target()->NewWritableFile(path, options, file, debug);
+    if (status.ok()) *file = std::make_unique<File>(std::move(*file), refusals);
+    return status;
+  }
+
+  std::atomic<int> refusals = 0;
+
+ private:
+  struct File final : rocksdb::FSWritableFileOwnerWrapper {
+    File(std::unique_ptr<FSWritableFile> file, std::atomic<int>& count)
+        : FSWritableFileOwnerWrapper(std::move(file)), refusals(count) {}
+    using FSWritableFileOwnerWrapper::Append;
+    rocksdb::IOStatus Append(const rocksdb::Slice& bytes, const rocksdb::IOOptions& options,
+                             rocksdb::IODebugContext* debug) override {
+      if ((size += bytes.size()) < (3 << 20)) return target()->Append(bytes, options, debug);
+      ++refusals;
+      return rocksdb::IOStatus::NoSpace();
+    }
+
+    std::atomic<int>& refusals;
+    std::size_t size = 0;
+  };
+};
+
+TEST_F(StoreTest, ACompactionThatFillsTheDiskLeavesNoFileBehind) {
+  store_.reset();
+  const auto disk = std::make_shared<NearlyFullDisk>();
+  for (const char* suffix : {"a", "b"}) {
+    Contents values;
+    for (int i = 0; i < 500; ++i) values[std::to_string(i) + suffix] = std::string(4000, 'x');
+    store_.emplace(folder_, StoreOptions{.files = disk});
+    commit(*store_, Family::edges, values);
+    store_.reset();
+  }
+  EXPECT_GT(disk->refusals, 0);
+  const Store reader(folder_, {Access::read});
+  EXPECT_LT(reader.bytes(), 4'300'000);
+  EXPECT_EQ(contents(*reader.snapshot(), Family::edges).size(), 1000);
 }
 
 TEST_F(StoreTest, AReaderWritesNothingEvenAfterAnUncleanStop) {
@@ -301,6 +452,7 @@ TEST(PageCache, StaysWithinItsCapacityAndKeepsWhatIsUsed) {
     }
   }
   cache.change_family(Family::edges, 1);
+  cache.drop_outdated();
   PageCache::Private(cache).insert(Family::edges, "own", page);
   EXPECT_EQ(cache.used(), 0);
 }
