@@ -1,5 +1,6 @@
 #include "engine/load.h"
 
+#include <exception>
 #include <optional>
 
 namespace waymark::detail {
@@ -27,7 +28,12 @@ std::uint64_t load(Engine& engine, const LoadOptions& options,
     return delta;
   };
   engine.write_graph(true, budget, write);
-  engine.await_index(progress, options.cancel);
+  try {
+    engine.await_index(progress, options.cancel);
+  } catch (const std::exception&) {
+    // An error would tell the caller that nothing was imported. The edges are in and answers are
+    // exact; info() shows that the index is behind, and wait_for_index() says why.
+  }
   return added;
 }
 

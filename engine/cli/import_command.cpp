@@ -14,8 +14,12 @@ void run(const ImportCommand& command) {
     const ImportSummary summary = watched(
         command.options, interruption,
         [&](const ImportOptions& options) { return db.import_files(command.files, options); });
+    const Info info = db.info();
     tell(import_text(summary) + " in " + duration_text(watch.elapsed()) + ". The database has " +
-         graph_text(db.info()) + ".");
+         graph_text(info) + ".");
+    if (info.index && !info.index->current)
+      tell("The index has not caught up with these edges. Answers are exact without it; "
+           "`waymark index` builds it afresh.");
   } catch (...) {
     site.restore();
     throw;

@@ -7,6 +7,7 @@
 
 #include "storage/graph/graph_writer.h"
 #include "storage/store/codec.h"
+#include "storage/support/bits.h"
 #include "storage/support/ids.h"
 
 namespace waymark::storage {
@@ -231,7 +232,7 @@ void Numbering::count_marks() {
   for (Marks& marks : marks_) {
     marks.before = static_cast<std::uint32_t>(count);
     for (const std::uint32_t word : marks.words)
-      count += static_cast<unsigned>(std::popcount(word));
+      count += bits::popcount(word);
   }
   if (old_bound_ - unused_.size() + count > most_)
     throw Failure(Fault::limit, "a database holds at most " + std::to_string(most_) + ' ' + kinds_);
@@ -242,8 +243,8 @@ std::uint32_t Numbering::rank(std::uint64_t position) const {
   const auto& [before, words] = marks_[position / Marks::kPositions];
   const __uint128_t below = (__uint128_t{1} << position % Marks::kPositions) - 1;
   const std::uint64_t low = std::uint64_t{words[1]} << 32 | words[0];
-  return before + static_cast<unsigned>(std::popcount(low & static_cast<std::uint64_t>(below)) +
-                                        std::popcount(words[2] & std::uint64_t(below >> 64)));
+  return before + bits::popcount(low & static_cast<std::uint64_t>(below)) +
+         bits::popcount(words[2] & static_cast<std::uint64_t>(below >> 64));
 }
 
 std::uint32_t Numbering::id_of(std::uint32_t rank) const {
