@@ -88,6 +88,11 @@ SealingFileSystem::SealingFileSystem(const std::shared_ptr<rocksdb::FileSystem>&
                                      std::filesystem::path folder, Seal seal)
     : FileSystemWrapper(files), folder_(std::move(folder)), lengths_(std::move(seal)) {}
 
+void SealingFileSystem::freeze() {
+  const std::lock_guard lock(mutex_);
+  frozen_ = true;
+}
+
 void SealingFileSystem::remove_tables_but(const std::set<std::string>& live) {
   std::vector<std::string> names;
   if (manifest_in_doubt_ || !target()->GetChildren(folder_, {}, &names, nullptr).ok()) return;
@@ -123,8 +128,8 @@ IOStatus SealingFileSystem::NewWritableFile(const std::string& path,
 
 IOStatus SealingFileSystem::DeleteFile(const std::string& path, const IOOptions& options,
                                        IODebugContext* debug) {
-  if (frozen_ || manifest_in_doubt_) return refusal();
   const std::lock_guard lock(mutex_);
+  if (frozen_ || manifest_in_doubt_) return refusal();
   const IOStatus status = unlist(file_name(path));
   return status.ok() ? target()->DeleteFile(path, options, debug) : status;
 }
@@ -169,6 +174,7 @@ IOStatus SealingFileSystem::begin_log(RecordFile& log) {
 }
 
 IOStatus SealingFileSystem::store(Seal lengths) {
+  if (frozen_) return refusal();
   std::string lines;
   bool has_new_file = false;
   for (const auto& [name, length] : lengths) {
@@ -182,7 +188,7 @@ IOStatus SealingFileSystem::store(Seal lengths) {
   if (status.ok())
     lengths_ = std::move(lengths);
   else
-    freeze();  // either seal may be the one on disk, so no file of either may go
+    frozen_ = true;  // either seal may be the one on disk, so no file of either may go
   return status;
 }
 

@@ -39,8 +39,9 @@ class SealingFileSystem final : public rocksdb::FileSystemWrapper {
   // No job may be running. It works when frozen too, as a full disk needs it most then.
   void remove_tables_but(const std::set<std::string>& live);
 
-  // From now on, refuses every change to the folder. A failure to write the seal does the same.
-  void freeze() { frozen_ = true; }
+  // Waits for a change of the seal that is under way, and from then on refuses every change to the
+  // folder. A failure to write the seal does the same.
+  void freeze();
   bool is_frozen() const { return frozen_; }
 
   const char* Name() const override { return "SealingFileSystem"; }

@@ -71,9 +71,8 @@ rocksdb::DBOptions database_options(rocksdb::Env& env, bool create) {
   // Each open reads all of the log and of the manifest.
   options.max_total_wal_size = 16 << 20;
   options.max_manifest_file_size = 1 << 18;
-  // No commit should wait for a backlog of unwritten bytes, or for a large file to be deleted.
+  // No commit should wait for a backlog of unwritten bytes.
   options.wal_bytes_per_sync = options.bytes_per_sync = 1 << 20;
-  options.avoid_unnecessary_blocking_io = true;
 #if WAYMARK_ROCKSDB_BEFORE(10, 2)
   options.fail_if_options_file_error = false;
 #endif
