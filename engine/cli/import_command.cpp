@@ -18,8 +18,9 @@ void run(const ImportCommand& command) {
     tell(import_text(summary) + " in " + duration_text(watch.elapsed()) + ". The database has " +
          graph_text(info) + ".");
     if (info.index && !info.index->current)
-      tell("The index has not caught up with these edges. Answers are exact without it; "
-           "`waymark index` builds it afresh.");
+      tell(
+          "The index has not caught up with these edges. Answers are exact without it; "
+          "`waymark index` builds it afresh.");
   } catch (...) {
     site.restore();
     throw;

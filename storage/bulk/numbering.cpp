@@ -231,8 +231,7 @@ void Numbering::count_marks() {
   std::uint64_t count = 0;
   for (Marks& marks : marks_) {
     marks.before = static_cast<std::uint32_t>(count);
-    for (const std::uint32_t word : marks.words)
-      count += bits::popcount(word);
+    for (const std::uint32_t word : marks.words) count += bits::popcount(word);
   }
   if (old_bound_ - unused_.size() + count > most_)
     throw Failure(Fault::limit, "a database holds at most " + std::to_string(most_) + ' ' + kinds_);

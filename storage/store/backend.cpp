@@ -72,11 +72,6 @@ void Backend::open(const Capture* capture) {
   std::vector<std::string> names;
   if (capture != nullptr) {
     require_opened(rocksdb::DB::ListColumnFamilies(options, path, &names));
-    // Each writer begins a log, and RocksDB deletes the earlier ones only if they hold something.
-    for (const auto& [name, sealed] : capture->seal()) {
-      if (sealing_ && is_log(name) && capture->is_empty(name))
-        require_opened(sealing_->DeleteFile(folder_->path() / name, {}, nullptr));
-    }
   } else {
     for (const Family family : kFamilies) names.push_back(FamilyName{family}.text());
   }
@@ -97,6 +92,13 @@ void Backend::open(const Capture* capture) {
                                                           *FamilyName::parse(names[at])));
   }
   choose_families(stored);
+
+  if (capture == nullptr || !sealing_) return;
+  // Each writer begins a log, and RocksDB deletes the earlier ones only if they hold something.
+  for (const auto& [name, sealed] : capture->seal()) {
+    if (is_log(name) && capture->is_empty(name))
+      sealing_->DeleteFile(folder_->path() / name, {}, nullptr).PermitUncheckedError();
+  }
 }
 
 // A crash may have left a generation that no commit came to use, or one that a commit replaced.

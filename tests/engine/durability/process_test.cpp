@@ -141,8 +141,11 @@ TEST_F(ProcessTest, RunningOutOfMemoryOrThreadsEndsInAnError) {
     const pid_t child = start_child([&] {
       rlim_t pages = 0;
       std::ifstream("/proc/self/statm") >> pages;
-      const rlim_t bytes = pages * getpagesize() + (megabytes << 20);
-      const rlimit limit{bytes, bytes};
+      rlimit limit{pages * getpagesize(), RLIM_INFINITY};
+      setrlimit(RLIMIT_AS, &limit);
+      // Uses up what earlier tests have freed.
+      for (void* volatile ballast = this; ballast != nullptr;) ballast = std::malloc(1 << 16);
+      limit.rlim_cur += megabytes << 20;
       setrlimit(RLIMIT_AS, &limit);
       try {
         Database database = Database::open(folder_);

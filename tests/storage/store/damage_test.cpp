@@ -26,25 +26,33 @@ State state_of(const Store& store) {
 
 class DamageTest : public testing::TestWithParam<bool> {
  protected:
-  // Leaves commits in adopted tables, in flushed tables and, if the stop is unclean, in the log.
+  // Leaves commits in adopted tables, and in flushed tables or, if the stop is unclean, in the log.
   DamageTest() {
     std::optional<Store> store(std::in_place, scratch_ / "whole", StoreOptions{Access::create});
+    const auto note_state = [&] {
+      states_.push_back(state_of(*store));
+      log_ends_.push_back(log_size());
+    };
+    note_state();
     commit(*store, Family::names, {{"ann", "1"}, {"bob", "2"}});
+    note_state();
     replace(*store, Family::blocks, {{"block", "pairs"}});
     auto stillness = std::make_unique<Stillness>(*store);
-    states_.push_back(state_of(*store));
     for (const std::size_t size : {10, 70'000, 20, 30}) {
-      log_ends_.push_back(log_size());
+      note_state();
       commit(*store, Family::edges, {{std::to_string(size), std::string(size, 'e')}});
-      states_.push_back(state_of(*store));
     }
+    states_.push_back(state_of(*store));
     if (is_clean()) {
       stillness.reset();
       store.reset();
     }
     files_ = files_in(scratch_ / "whole");
     fs::create_directory(scratch_ / "db");
-    for (const auto& [name, bytes] : files_) put_file(name, bytes);
+    for (const auto& [name, bytes] : files_) {
+      put_file(name, bytes);
+      if (is_log(name)) newest_log_ = name;
+    }
   }
 
   static bool is_clean() { return GetParam(); }
@@ -82,6 +90,7 @@ class DamageTest : public testing::TestWithParam<bool> {
   std::vector<State> states_;
   std::vector<std::size_t> log_ends_;  // of each state but the last
   Contents files_;
+  std::string newest_log_;
 };
 
 TEST_P(DamageTest, FlippedByte) {
@@ -91,7 +100,7 @@ TEST_P(DamageTest, FlippedByte) {
       std::string altered = bytes;
       altered[at] = static_cast<char>(altered[at] ^ 1 << at % 8);
       put_file(name, altered);
-      const bool in_tail = is_log(name) && at >= log_ends_.back();
+      const bool in_tail = name == newest_log_ && at >= log_ends_.back();
       const std::optional<State> state = read();
       EXPECT_TRUE(in_tail ? state == states_[states_.size() - 2]
                           : !state || state == states_.back())
@@ -107,8 +116,8 @@ TEST_P(DamageTest, FileCutShort) {
       put_file(name, bytes.substr(0, size));
       const std::optional<State> state = read();
       const auto whole_commits = std::ranges::upper_bound(log_ends_, size) - log_ends_.begin() - 1;
-      EXPECT_TRUE(is_log(name) ? state == states_[whole_commits]
-                               : !state || state == states_.back())
+      EXPECT_TRUE(name == newest_log_ ? state == states_[whole_commits]
+                                      : !state || state == states_.back())
           << name << " to " << size;
     }
     put_file(name, bytes);
