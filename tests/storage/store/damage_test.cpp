@@ -116,8 +116,9 @@ TEST_P(DamageTest, FileCutShort) {
       put_file(name, bytes.substr(0, size));
       const std::optional<State> state = read();
       const auto whole_commits = std::ranges::upper_bound(log_ends_, size) - log_ends_.begin() - 1;
-      EXPECT_TRUE(name == newest_log_ ? state == states_[whole_commits]
-                                      : !state || state == states_.back())
+      // The generation that the second commit replaced is gone, so the states before it are too.
+      const bool is_torn = name == newest_log_ && whole_commits >= 2;
+      EXPECT_TRUE(is_torn ? state == states_[whole_commits] : !state || state == states_.back())
           << name << " to " << size;
     }
     put_file(name, bytes);
