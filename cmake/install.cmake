@@ -41,5 +41,5 @@ set(CPACK_DEBIAN_PACKAGE_SECTION database)
 # needs the development packages too.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "librocksdb-dev, libnauty2-dev, libroaring-dev, libarchive-dev, libexpat1-dev, zlib1g-dev, pkg-config")
+    "librocksdb-dev, libnauty2-dev, libroaring-dev, libarchive-dev, libexpat1-dev, libre2-dev, zlib1g-dev, pkg-config")
 include(CPack)

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "engine/guarded.h"
-#include "engine/sorted_cursor.h"
 
 namespace waymark::detail {
 namespace {
@@ -21,15 +20,24 @@ Budget::Limits limits_of(const QueryOptions& options) {
   return {options.timeout, options.memory_limit, options.cancel};
 }
 
+std::optional<std::vector<std::string>> ends_of(const std::optional<std::string>& one,
+                                                std::optional<std::vector<std::string>> many) {
+  if (one) (many ? *many : many.emplace()).push_back(*one);
+  return many;
+}
+
 query::Request request_of(std::string_view text, const QueryOptions& options) {
   using query::Evidence;
   return {.text = text,
-          .from = options.from,
-          .to = options.to,
-          .evidence = options.paths     ? Evidence::paths
+          .from = ends_of(options.from, options.sources),
+          .to = ends_of(options.to, options.targets),
+          .evidence = options.all_paths ? Evidence::all_paths
+                      : options.paths   ? Evidence::paths
                       : options.lengths ? Evidence::lengths
                                         : Evidence::none,
           .matching = static_cast<query::Matching>(options.match),
+          .order_by = options.order_by,
+          .sort = options.sort,
           .parameters = options.params,
           .prefixes = options.prefixes};
 }
@@ -41,12 +49,10 @@ Answer::Answer(std::shared_ptr<const storage::View> view, std::string_view text,
     : view_(std::move(view)),
       context_(*view_, limits_of(options), static_cast<query::IndexUse>(options.index),
                options.threads),
-      prepared_(query::prepare(request_of(text, options),
-                               options.sort ? std::nullopt : options.limit, context_)),
-      with_lengths_(options.lengths || options.paths),
-      with_paths_(options.paths),
+      prepared_(query::prepare(request_of(text, options), options.limit, context_)),
+      with_lengths_(options.lengths || options.paths || options.all_paths),
+      with_paths_(options.paths || options.all_paths),
       allowed_(options.limit.value_or(unlimited)) {
-  if (options.sort) sort_rows(prepared_, options.limit, with_paths_, context_);
   row_.answer_ = this;
 }
 
@@ -92,9 +98,15 @@ std::uint64_t Answer::count_rest() {
   return rows;
 }
 
+bool Answer::is_count(std::size_t column) const {
+  const std::vector<query::Aggregate>& aggregates = prepared_.program->aggregates;
+  return column < aggregates.size() &&
+         aggregates[column].function == query::syntax::Function::count;
+}
+
 const std::string& Answer::name(std::size_t row, std::size_t column) {
   const VertexId vertex = block_.columns[column][row];
-  if (const std::string* local = local_name(column, vertex)) return *local;
+  if (const std::string* local = local_name(vertex)) return *local;
   names_.resize(columns().size());
   Name& name = names_[column];
   if (name.vertex != vertex) {

@@ -31,12 +31,11 @@ class Answer : public std::enable_shared_from_this<Answer> {
   std::uint64_t count_rest();
 
   const query::RowBlock& block() const { return block_; }
-  // The name of a value in a column if the value is no vertex, and else null.
-  const std::string* local_name(std::size_t column, VertexId value) const {
-    return column == 0 && !prepared_.program.variables.empty()
-               ? &prepared_.program.variables[raw(value)]
-               : nullptr;
+  // The name of a value if it is no vertex, and else null.
+  const std::string* local_name(VertexId value) const {
+    return prepared_.program->values->local_name(value);
   }
+  bool is_count(std::size_t column) const;
   bool has_lengths() const { return with_lengths_; }
   bool has_paths() const { return with_paths_; }
 
@@ -47,9 +46,9 @@ class Answer : public std::enable_shared_from_this<Answer> {
   }
   std::shared_ptr<const PathSource> path(std::size_t row);
 
-  const std::vector<std::string>& columns() const { return prepared_.program.columns; }
+  const std::vector<std::string>& columns() const { return prepared_.program->columns; }
   const query::Context& context() const { return context_; }
-  const query::Notes& notes() const { return prepared_.program.notes; }
+  const query::Notes& notes() const { return prepared_.program->notes; }
   std::string explain() const { return prepared_.explain(context_.graph); }
 
  private:

@@ -71,7 +71,7 @@ std::size_t BlockReader::read_names(std::size_t index, std::size_t rows) {
   Column& column = *columns_[index];
   const std::span<const VertexId> values = column.coder.values().subspan(column.names.size());
   for (const VertexId value : values) {
-    const std::string* local = answer_->local_name(index, value);
+    const std::string* local = answer_->local_name(value);
     column.names.push_back(local != nullptr ? std::string_view(*local)
                                             : vertices_.name(raw(value)));
     ++names_held_;

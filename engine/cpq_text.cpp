@@ -31,7 +31,7 @@ class Translator {
  public:
   Translator(std::string_view text, std::span<const Prefix> remembered)
       : tree_(query::syntax::parse(text, budget_)),
-        program_(budget_),
+        program_(0, budget_),
         resolver_(
             text, tree_,
             {[this](const std::string& name) {
@@ -79,14 +79,17 @@ class Translator {
   // Returns how many nodes the expression has when its fixed repetitions are written out.
   std::uint64_t check(const Expr& expr, bool must_be_cpq) const {
     const bool is_fixed = expr.kind == Expr::Kind::repeat && expr.max == expr.min;
-    if (is_fixed && expr.min == 0) return 1;
     if (expr.kind == Expr::Kind::family) refuse(expr.position, "a label family");
+    if (expr.kind == Expr::Kind::other_label) refuse(expr.position, "a set of labels");
+    if (expr.kind == Expr::Kind::condition) refuse(expr.position, "a condition");
+    if (must_be_cpq && expr.kind == Expr::Kind::test) refuse(expr.position, "a test");
+    if (must_be_cpq && expr.kind == Expr::Kind::difference) refuse(expr.position, "a negation");
     if (must_be_cpq && expr.kind == Expr::Kind::choice) refuse(expr.position, "a union");
     if (must_be_cpq && expr.kind == Expr::Kind::repeat && !is_fixed)
       refuse(expr.position, "a repetition of varying length");
     std::uint64_t nodes = expr.parts.empty() ? 1 : expr.parts.size() - 1;
-    for (const Expr& part : expr.parts) nodes += check(part, must_be_cpq);
-    if (is_fixed) nodes = (nodes + 1) * expr.min - 1;
+    for (const Expr& part : expr.parts) nodes += check(part, must_be_cpq && expr.max != 0U);
+    if (is_fixed) nodes = std::max<std::uint64_t>((nodes + 1) * expr.min, 2) - 1;
     if (nodes <= kMaxNodes) return nodes;
     resolver_.refuse(expr.position, "written out, this has more than " + std::to_string(kMaxNodes) +
                                         " labels and operators; repeat it less often");

@@ -14,6 +14,7 @@ namespace {
 // A hint is a courtesy, and must not turn a quick query into a scan of a huge graph.
 constexpr std::size_t kMostNamesCompared = 500'000;
 constexpr std::size_t kMostSuggestions = 4;
+constexpr std::size_t kMostNamed = 20;
 constexpr std::size_t kLongestNameCompared = 256;
 
 char folded(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
@@ -84,6 +85,7 @@ void add_hints(const std::string& kind, const std::vector<std::string>& unknown,
   std::set<std::string_view> seen;
   for (const std::string& name : unknown) {
     if (!seen.insert(name).second) continue;
+    if (seen.size() > kMostNamed) continue;
     Nearest nearest(name);
     if (seen.size() <= kMostSuggestions) show_all(nearest);
     std::string hint = "the graph has no " + kind + " " + query::syntax::spell_label(name);
@@ -93,6 +95,9 @@ void add_hints(const std::string& kind, const std::vector<std::string>& unknown,
       hint += "; did you mean " + query::syntax::spell_label(*nearest.best()) + "?";
     hints.push_back(std::move(hint));
   }
+  if (seen.size() > kMostNamed)
+    hints.push_back("the graph lacks " + std::to_string(seen.size() - kMostNamed) +
+                    " more of the " + kind + " names in this query");
 }
 
 }  // namespace

@@ -195,6 +195,8 @@ bool Rows::has_lengths() const { return answer().has_lengths(); }
 
 bool Rows::has_paths() const { return answer().has_paths(); }
 
+bool Rows::is_count(std::size_t column) const { return answer().is_count(column); }
+
 std::vector<std::string> Rows::hints() const {
   return detail::guarded([&] { return detail::hints(answer().notes(), answer().context().graph); });
 }

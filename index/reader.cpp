@@ -84,6 +84,13 @@ void Selection::unite(const Selection& other) {
   state.most_pairs += other.state_->most_pairs;
 }
 
+void Selection::subtract(const Selection& other) {
+  State& state = *state_;
+  state.combined = BlockSet::difference(state.blocks(), other.state_->blocks(), *state.budget);
+  state.posting.reset();
+  state.least_pairs -= std::min(state.least_pairs, other.state_->most_pairs);
+}
+
 std::uint64_t Selection::blocks() const { return state_->blocks().count(); }
 
 double Selection::estimated_pairs() const {

@@ -29,9 +29,10 @@ class Selection {
   Selection& operator=(Selection&&) noexcept;
   ~Selection();
 
-  // Both come before the first call of next().
+  // These come before the first call of next().
   void intersect(const Selection& other);
   void unite(const Selection& other);
+  void subtract(const Selection& other);
 
   std::uint64_t blocks() const;
   // For the planner: exact for one posting, else estimated without reading the pairs.

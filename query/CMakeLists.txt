@@ -1,2 +1,2 @@
 waymark_layer(waymark_query)
-target_link_libraries(waymark_query PRIVATE waymark_index waymark_storage)
+target_link_libraries(waymark_query PRIVATE waymark_index waymark_storage PkgConfig::re2)

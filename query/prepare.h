@@ -13,7 +13,7 @@ namespace waymark::query {
 struct Prepared {
   std::string explain(const storage::Graph& graph) const;
 
-  Program program;
+  std::unique_ptr<Program> program;
   std::unique_ptr<Cursor> cursor;
 };
 

@@ -11,6 +11,8 @@ namespace {
 void check(const QuerySettings& settings) {
   if (settings.count + settings.options.lengths + settings.options.paths > 1)
     refuse("--count, --lengths and --paths exclude each other");
+  if (settings.options.all_paths && settings.options.lengths)
+    refuse("--all-paths gives the lengths too; leave out --lengths");
 }
 
 void check(const QueryCommand& command) {

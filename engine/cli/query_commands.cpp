@@ -16,7 +16,7 @@ PrintOptions print_options(const Snapshot& snapshot, const QuerySettings& settin
                                                                              : OutputFormat::tsv),
                      .header = !settings.no_header,
                      .lengths = settings.options.lengths,
-                     .paths = settings.options.paths};
+                     .paths = settings.options.paths || settings.options.all_paths};
   if (settings.max_rows != unlimited)
     print.max_rows = settings.max_rows.value_or(settings.options.limit.value_or(kDefaultTableRows));
   if (print.format == OutputFormat::table || print.format == OutputFormat::dot)
@@ -40,7 +40,10 @@ void answer(const Snapshot& snapshot, std::string_view text, const QuerySettings
     const std::string plan = snapshot.explain(text, options);
     return print(plan.ends_with('\n') ? plan : plan + "\n");
   }
-  if (settings.count) options.sort = false;
+  if (settings.count) {
+    options.sort = false;
+    options.order_by.clear();
+  }
   Rows rows = snapshot.query(text, options);
   if (settings.count) {
     print(std::to_string(rows.count()) + "\n");

@@ -189,17 +189,41 @@ Usage usage_of(IndexCommand& command) {
       "  waymark index social.db --drop"};
 }
 
+using Ends = std::optional<std::vector<std::string>>;
+
+Setter add_end(Ends& ends) {
+  return [&ends](const std::string& name) { (ends ? *ends : ends.emplace()).push_back(name); };
+}
+
+// An empty file leaves no vertex, rather than all.
+Setter add_ends(Ends& ends) {
+  return [&ends](const std::string& file) {
+    if (!ends) ends.emplace();
+    for (std::string& line : split(read_text(file), '\n')) {
+      if (line.ends_with('\r')) line.pop_back();
+      if (!line.empty()) ends->push_back(std::move(line));
+    }
+  };
+}
+
 std::vector<Flag> flags_of(QuerySettings& settings) {
   QueryOptions& options = settings.options;
   const auto parse_limit = [](const std::string& text) { return parse_count(text, 0, unlimited); };
   return joined(
-      {{{"--from", "VERTEX", "Only pairs with this source", assign(options.from)},
-        {"--to", "VERTEX", "Only pairs with this target", assign(options.to)},
+      {{{"--from", "VERTEX", "Only pairs with this source; may be repeated",
+         add_end(options.sources), Times::any},
+        {"--to", "VERTEX", "Only pairs with this target; may be repeated", add_end(options.targets),
+         Times::any},
+        {"--from-file", "FILE", "The same for the vertex on each line", add_ends(options.sources)},
+        {"--to-file", "FILE", "The same for the vertex on each line", add_ends(options.targets)},
         toggle("--count", settings.count, "Print only the number of rows"),
         toggle("--lengths", options.lengths, "Add the length of a shortest matching path"),
         toggle("--paths", options.paths, "Add that length, and the path"),
+        toggle("--all-paths", options.all_paths, "As --paths, with a row for every shortest path"),
         {"--limit", "N", "Stop after this many rows", assign(options.limit, parse_limit)},
         toggle("--sort", options.sort, "Order the rows by their names"),
+        {"--order-by", "COLUMN[:desc],...", "Order the rows by these columns, numbers by value",
+         append(options.order_by)},
         choice<OutputFormat>("--format", settings.format, "Default: table on a terminal, else tsv",
                              {{"table", OutputFormat::table},
                               {"tsv", OutputFormat::tsv},

@@ -11,7 +11,8 @@ inline constexpr std::uint32_t kLargestForCores = 1024;
 
 // Whether the path has only arcs, `id`, concatenation and intersection.
 inline bool is_conjunctive(const Path& path) {
-  return !contains<Nothing, Labels, Constant, Test, Choice, Repeat, Call, FamilyLabel>(path);
+  return !contains<Nothing, Labels, Constant, Condition, Difference, Test, Choice, Repeat, Call,
+                   FamilyLabel>(path);
 }
 
 // The path is conjunctive, but for repetitions `p{n}`, which are written out.

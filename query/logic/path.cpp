@@ -4,6 +4,7 @@
 #include <unordered_set>
 #include <utility>
 
+#include "query/logic/condition.h"
 #include "query/logic/program.h"
 #include "query/support/stack.h"
 #include "storage/support/failure.h"
@@ -12,7 +13,7 @@
 namespace waymark::query {
 namespace {
 
-// What tells a node from others of its form, apart from its parts, arcs and vertices.
+// What tells a node from others of its form, apart from its parts, arcs, vertices and condition.
 std::pair<std::uint64_t, std::uint64_t> details(const Path& path) {
   if (const auto* form = as<Repeat>(path)) return {form->min, form->max.value_or(0)};
   if (const auto* form = as<Call>(path)) return {form->definition->number, form->inverse};
@@ -23,6 +24,10 @@ std::pair<std::uint64_t, std::uint64_t> details(const Path& path) {
 
 std::span<const VertexId> vertices_of(const Path& path) {
   return is<Constant>(path) ? as<Constant>(path)->vertices : std::span<const VertexId>();
+}
+
+std::string_view condition_of(const Path& path) {
+  return is<Condition>(path) ? as<Condition>(path)->predicate->text() : std::string_view();
 }
 
 Path make(PathNode::Form form, Budget* budget = nullptr) {
@@ -36,6 +41,7 @@ Path make(PathNode::Form form, Budget* budget = nullptr) {
   mix(details(path).first << 20 ^ details(path).second);
   for (const Arc arc : arcs_of(path)) mix(arc.code());
   for (const VertexId vertex : vertices_of(path)) mix(raw(vertex));
+  if (is<Condition>(path)) mix(std::hash<std::string_view>()(condition_of(path)));
   std::uint64_t size = 1;
   for (const Path& part : parts_of(path)) {
     mix(part->hash);
@@ -97,6 +103,13 @@ bool is_star_plus_or_option(std::uint32_t min, std::optional<std::uint32_t> max)
   return min <= 1 && (!max || *max == 1);
 }
 
+// Whether it stays, by a path of length 0.
+bool is_test(const Path& path) {
+  if (is<Meet, Difference>(path)) return is_test(parts_of(path)[0]);
+  if (is<Concat, Choice, Repeat>(path)) return std::ranges::all_of(parts_of(path), is_test);
+  return stays(path);
+}
+
 // A path that starts at the same vertices, without the end that cannot change which they are.
 Path beginning(const Path& path) {
   if (is_nullable(path)) return identity();
@@ -119,6 +132,7 @@ std::span<const Path> parts_of(const Path& path) {
   if (const auto* form = as<Concat>(path)) return form->parts;
   if (const auto* form = as<Meet>(path)) return form->parts;
   if (const auto* form = as<Choice>(path)) return form->parts;
+  if (const auto* form = as<Difference>(path)) return form->parts;
   if (const auto* form = as<Repeat>(path)) return {&form->body, 1};
   if (const auto* form = as<Test>(path)) return {&form->body, 1};
   return {};
@@ -138,6 +152,7 @@ Path with_parts(const Path& path, std::vector<Path> parts) {
   if (is<Concat>(path)) return concat(std::move(parts));
   if (is<Meet>(path)) return meet(std::move(parts));
   if (is<Choice>(path)) return choice(std::move(parts));
+  if (is<Difference>(path)) return difference(parts[0], parts[1]);
   if (is<Test>(path)) return test(parts.front());
   if (const auto* form = as<Repeat>(path))
     return repeat(std::move(parts.front()), form->min, form->max);
@@ -169,9 +184,25 @@ Path constant(std::vector<VertexId> vertices, Budget& budget) {
 }
 
 Path test(const Path& body) {
-  if (stays(body)) return body;
-  Path start = beginning(body);
-  return stays(start) ? start : make(Test{std::move(start)});
+  Path start = stays(body) ? body : beginning(body);
+  if (!stays(start)) return make(Test{std::move(start)});
+  return is_test(start) ? start : meet({identity(), start});
+}
+
+Path condition(std::shared_ptr<const Predicate> predicate, Budget& budget) {
+  return make(Condition{std::move(predicate)}, &budget);
+}
+
+Path difference(Path kept, Path dropped) {
+  if (is<Nothing>(kept) || is<Nothing>(dropped)) return kept;
+  if (same(kept, dropped) || (stays(kept) && is_nullable(dropped))) return nothing();
+  if (const auto* nested = as<Difference>(kept))
+    return difference(nested->parts[0], choice({nested->parts[1], dropped}));
+  // Only its loops can matter, and those have quicker plans.
+  if (stays(kept) && !stays(dropped)) dropped = meet({identity(), dropped});
+  if (is<Identity>(kept) && is<Difference>(dropped) && is<Identity>(parts_of(dropped)[0]))
+    return test(parts_of(dropped)[1]);
+  return make(Difference{{std::move(kept), std::move(dropped)}});
 }
 
 Path concat(std::vector<Path> parts) {
@@ -219,7 +250,7 @@ Path repeat(Path body, std::uint32_t min, std::optional<std::uint32_t> max) {
 }
 
 Path inverse(const Path& path) {
-  if (is<Nothing, Identity, Constant, Test>(path)) return path;
+  if (is<Nothing, Identity, Constant, Condition, Test>(path)) return path;
   Budget& budget = *path->budget;
   if (const auto* arc = as<Arc>(path)) return follow(arc->reversed(), budget);
   if (const auto* form = as<Call>(path)) return call({form->definition, !form->inverse}, budget);
@@ -241,7 +272,8 @@ std::strong_ordering compare(const Path& a, const Path& b) {
   if (a == b) return std::strong_ordering::equal;
   const auto key = [](const Path& path) {
     // `id` goes last, as people write it.
-    return std::tuple(is<Identity>(path), path->size, path->form.index(), details(path));
+    return std::tuple(is<Identity>(path), path->size, path->form.index(), details(path),
+                      condition_of(path));
   };
   if (const auto order = key(a) <=> key(b); std::is_neq(order)) return order;
   const auto by = [&](auto members, auto order) {
@@ -253,9 +285,16 @@ std::strong_ordering compare(const Path& a, const Path& b) {
 }
 
 bool stays(const Path& path) {
-  if (is<Nothing, Identity, Constant, Test>(path)) return true;
+  if (is<Nothing, Identity, Constant, Condition, Test>(path)) return true;
+  if (is<Difference>(path)) return stays(parts_of(path)[0]);
   if (is<Meet>(path)) return std::ranges::any_of(parts_of(path), stays);
   return is<Concat, Choice, Repeat>(path) && std::ranges::all_of(parts_of(path), stays);
+}
+
+bool is_sieve(const Path& path) {
+  if (is<Choice>(path)) return stays(path) && std::ranges::any_of(parts_of(path), is_sieve);
+  return is<Condition>(path) ||
+         (is<Difference>(path) && (is<Identity>(parts_of(path)[0]) || is_sieve(parts_of(path)[0])));
 }
 
 bool is_nullable(const Path& path) {
@@ -266,6 +305,7 @@ bool is_nullable(const Path& path) {
 
 bool is_anchored(const Path& path) {
   if (!contains<Constant>(path)) return false;
+  if (is<Difference>(path)) return is_anchored(parts_of(path)[0]);
   if (is<Choice>(path)) return std::ranges::all_of(parts_of(path), is_anchored);
   if (is<Repeat>(path) && as<Repeat>(path)->min == 0) return false;
   return is<Constant>(path) || std::ranges::any_of(parts_of(path), is_anchored);
@@ -282,6 +322,7 @@ bool is_local(const Path& path) {
   if (is<Test>(path) || !contains<Repeat, Call>(path)) return true;
   if (const auto* loop = as<Repeat>(path))
     return loop->max && *loop->max <= kFewRounds && is_local(loop->body);
+  if (is<Difference>(path)) return is_local(parts_of(path)[0]);
   if (is<Meet>(path)) return std::ranges::any_of(parts_of(path), is_local);
   return !is<Call>(path) && std::ranges::all_of(parts_of(path), is_local);
 }

@@ -19,6 +19,7 @@ namespace waymark::query {
 
 struct Definition;
 struct Family;
+class Predicate;
 struct PathNode;
 // Immutable, and never null. Inverses are pushed down to the leaves.
 using Path = std::shared_ptr<const PathNode>;
@@ -33,6 +34,10 @@ struct Labels {
 struct Constant {
   std::vector<VertexId> vertices;
 };
+// Each vertex whose name meets a predicate, with itself, printed as `[>= 18]`.
+struct Condition {
+  std::shared_ptr<const Predicate> predicate;
+};
 // Each vertex from which `body` leads somewhere, with itself, printed as `[body]`.
 struct Test {
   Path body;
@@ -45,6 +50,11 @@ struct Meet {
   std::vector<Path> parts;
 };
 struct Choice {
+  std::vector<Path> parts;
+};
+// The pairs of the first of two parts that are not pairs of the second. The first gives the
+// witness. `![p]` is `id \ [p]`.
+struct Difference {
   std::vector<Path> parts;
 };
 struct Repeat {
@@ -65,8 +75,8 @@ struct FamilyLabel {
 };
 
 struct PathNode {
-  using Form = std::variant<Nothing, Identity, Arc, Labels, Constant, Test, Concat, Meet, Choice,
-                            Repeat, Call, FamilyLabel>;
+  using Form = std::variant<Nothing, Identity, Arc, Labels, Constant, Condition, Test, Concat, Meet,
+                            Choice, Difference, Repeat, Call, FamilyLabel>;
 
   Form form;
   // With shared parts counted once for each use. The makers below throw Fault::invalid_query past
@@ -107,6 +117,7 @@ Path identity();
 Path follow(Arc arc, Budget& budget);
 Path follow_any(std::vector<Arc> arcs, Budget& budget);
 Path constant(std::vector<VertexId> vertices, Budget& budget);
+Path condition(std::shared_ptr<const Predicate> predicate, Budget& budget);
 Path call(Call form, Budget& budget);
 Path family_label(FamilyLabel form, Budget& budget);
 // Drops the end of the body that cannot change where it starts: `[a/b+]` is `[a/b]`.
@@ -116,10 +127,11 @@ Path concat_of(std::span<const Path> parts);
 Path meet(std::vector<Path> parts);
 // Sorts its parts, and makes one Labels of all the arcs among them.
 Path choice(std::vector<Path> parts);
+Path difference(Path kept, Path dropped);
 Path repeat(Path body, std::uint32_t min, std::optional<std::uint32_t> max);
 Path inverse(const Path& path);
 
-// The parts of a Concat, a Meet or a Choice, or the body of a Repeat or a Test.
+// The parts of a Concat, a Meet, a Choice or a Difference, or the body of a Repeat or a Test.
 std::span<const Path> parts_of(const Path& path);
 // The parts of a Concat, and otherwise the path alone.
 std::span<const Path> steps_of(const Path& path);
@@ -146,6 +158,9 @@ struct SamePath {
 
 // Whether it plainly pairs vertices only with themselves, as `[a]` and `a+ & id` do.
 bool stays(const Path& path);
+// Whether it stays at nearly any vertex, as `[!= "ann"]` and `[~ "x"]` may, and so is no place to
+// start.
+bool is_sieve(const Path& path);
 // Whether it plainly pairs every vertex with itself, by the empty word.
 bool is_nullable(const Path& path);
 // Whether each of its matches passes through a constant, so that a search can start from there.

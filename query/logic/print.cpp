@@ -20,17 +20,20 @@ bool is_inverted(const Path& path) {
 
 Binding binding(const Path& path) {
   if (is<Choice, Labels>(path)) return kChoice;
+  if (is<Difference>(path)) return is<Identity>(parts_of(path)[0]) ? kLeaf : kMeet;
   if (is<Meet>(path)) return kMeet;
   if (is<Concat>(path)) return kConcat;
   return is_inverted(path) || is<Repeat>(path) ? kUnary : kLeaf;
 }
 
 std::string print_count(const Repeat& form) {
-  if (!form.max)
-    return form.min == 0 ? "*" : form.min == 1 ? "+" : "{" + std::to_string(form.min) + ",}";
-  if (form.min == 0 && *form.max == 1) return "?";
-  return "{" + std::to_string(form.min) +
-         (form.min == *form.max ? "" : "," + std::to_string(*form.max)) + "}";
+  if (!form.max && form.min <= 1) return form.min == 0 ? "*" : "+";
+  if (form.min == 0 && form.max == 1U) return "?";
+  std::string text = "{";
+  text += std::to_string(form.min);
+  if (form.max != form.min) text += ',';
+  if (form.max > form.min) text += std::to_string(*form.max);
+  return text += '}';
 }
 
 struct Printer {
@@ -46,16 +49,30 @@ struct Printer {
       out += '[';
       add(tested->body, kChoice);
       out += ']';
+    } else if (is<Difference>(path)) {
+      add_difference(parts_of(path)[0], parts_of(path)[1]);
     } else if (own < kUnary) {
       add_each(parts_of(path),
                own == kChoice ? " | "
                : own == kMeet ? " & "
                               : "/",
-               [&](const Path& part) { add(part, own); });
+               [&](const Path& part) { add(part, own == kMeet ? kConcat : own); });
     } else {
       add_leaf(path);
     }
     if (own < least) out += ')';
+  }
+
+  void add_difference(const Path& kept, const Path& dropped) {
+    if (!is<Identity>(kept)) {
+      add(kept, kMeet);
+      out += " \\ ";
+      return add(dropped, kConcat);
+    }
+    const bool has_brackets = is<Test, Constant, Condition>(dropped);
+    out += has_brackets ? "!" : "![";
+    add(dropped, kChoice);
+    out += has_brackets ? "" : "]";
   }
 
   template <class Items, class Add>
@@ -77,6 +94,8 @@ struct Printer {
       out += use->definition->name;
     } else if (const auto* label = as<FamilyLabel>(path)) {
       out += label->family->name;
+    } else if (const auto* form = as<Condition>(path)) {
+      out += '[' + form->predicate->text() + ']';
     } else if (const auto* some = as<Constant>(path)) {
       out += sole_vertex(path) ? "[= " : "[in (";
       add_each(std::span(some->vertices), ", ",
@@ -115,6 +134,29 @@ std::string describe(const Atom& atom, const Rule& rule, const storage::Graph& g
          rule.terms[atom.target].name + ')';
 }
 
+std::string describe(const Constraint& constraint, const Rule& rule, const storage::Graph& graph) {
+  const auto name = [&](std::size_t at) { return rule.terms[constraint.terms[at]].name; };
+  const auto names_from = [&](std::size_t first) {
+    std::string list;
+    for (std::size_t at = first; at < constraint.terms.size(); ++at)
+      list += (at > first ? ", " : "") + name(at);
+    return list;
+  };
+  const std::string sign = constraint.negated ? "not " : "";
+  switch (constraint.kind) {
+    case Constraint::Kind::pair:
+      return sign +
+             describe(Atom{constraint.terms[0], constraint.terms[1], constraint.path}, rule, graph);
+    case Constraint::Kind::edge: return '(' + name(0) + ", ?" + name(2) + ", " + name(1) + ')';
+    case Constraint::Kind::member: return sign + constraint.head->name + '(' + names_from(0) + ')';
+    case Constraint::Kind::comparison: break;
+  }
+  const std::string variables = std::string(sign_of(constraint.comparison)) + ' ' + names_from(1);
+  if (!constraint.predicate) return sign + name(0) + ' ' + variables;
+  return sign + name(0) + ' ' + constraint.predicate->text() +
+         (constraint.terms.size() > 1 ? " or " + variables : "");
+}
+
 std::string describe(const Rule& rule, const storage::Graph& graph) {
   std::string text = rule.name + '(';
   for (const Variable& column : rule.head)
@@ -127,6 +169,8 @@ std::string describe(const Rule& rule, const storage::Graph& graph) {
   for (const Atom& atom : rule.atoms) add(atom);
   for (Variable term = 0; term < rule.terms.size(); ++term)
     for (const Path& filter : rule.terms[term].filters) add({term, term, filter});
+  for (const Constraint& constraint : rule.constraints)
+    text.append(std::exchange(separator, ", ")).append(describe(constraint, rule, graph));
   return text;
 }
 

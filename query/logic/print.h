@@ -21,6 +21,7 @@ std::string print(const Path& path, const Names& names, std::size_t longest = st
 // For explanations, and so cut short if very long.
 std::string describe(const Path& path, const storage::Graph& graph);
 std::string describe(const Atom& atom, const Rule& rule, const storage::Graph& graph);
+std::string describe(const Constraint& constraint, const Rule& rule, const storage::Graph& graph);
 std::string describe(const Rule& rule, const storage::Graph& graph);
 std::string describe(const std::optional<Word>& word, const storage::Graph& graph);
 

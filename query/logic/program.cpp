@@ -1,5 +1,6 @@
 #include "query/logic/program.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace waymark::query {
@@ -25,9 +26,18 @@ std::vector<std::vector<std::uint32_t>> Rule::incidence() const {
 }
 
 bool Rule::is_impossible() const {
-  bool impossible = false;
-  for_each_path(*this, [&](const Path& path) { impossible |= is<Nothing>(path); });
-  return impossible;
+  return std::ranges::any_of(atoms, is<Nothing>, &Atom::path) ||
+         std::ranges::any_of(terms, [](const Term& term) {
+           return std::ranges::any_of(term.filters, is<Nothing>);
+         });
+}
+
+std::vector<const Definition*> Rule::heads() const {
+  std::vector<const Definition*> all;
+  for (const Constraint& constraint : constraints)
+    if (constraint.head != nullptr) all.push_back(constraint.head);
+  for (const Extension& extension : extensions) all.push_back(extension.rows);
+  return all;
 }
 
 Definition& Program::define(Definition::Kind kind, std::string name) {

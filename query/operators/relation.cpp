@@ -63,7 +63,9 @@ std::shared_ptr<const PairTable> Relation::pairs(Bounds bounds, double most_work
 }
 
 PlanNode Relation::explain() {
-  if (!std::exchange(was_explained_, true) || is<Arc, Labels, Identity>(spec_.path)) return plan();
+  if (!std::exchange(was_explained_, true) ||
+      is<Arc, Labels, Identity, Constant, Condition>(spec_.path))
+    return plan();
   return {describe(spec_.path, context().graph) + ", as above"};
 }
 

@@ -144,8 +144,8 @@ inline std::shared_ptr<const PairTable> tabulate(Relation& relation, Bounds boun
 std::shared_ptr<const PairTable> diagonal(VertexSet vertices, Budget& budget);
 
 // Keeps the vertices that pass a test whose outcome the processor cannot predict.
-template <class Predicate>
-void filter(Buffer<VertexId>& vertices, Predicate passes) {
+template <class Function>
+void filter(Buffer<VertexId>& vertices, Function passes) {
   std::size_t kept = 0;
   for (const VertexId vertex : vertices) {
     vertices[kept] = vertex;

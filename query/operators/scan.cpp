@@ -132,6 +132,72 @@ class SourceWorker final : public BufferedWorker {
   ReaderPtr reader_;
 };
 
+// Its rows are the sources that have a target, and for lengths it has how many.
+class CountWorker final : public Worker {
+ public:
+  explicit CountWorker(Relation& relation)
+      : reader_(relation.reader()),
+        pacer_(relation.context().budget),
+        sources_(relation.context().budget),
+        counts_(relation.context().budget) {}
+
+  void run(Vertices& todo, std::size_t /*enough*/) override {
+    reader_->expect(todo);
+    for (const VertexId source : std::exchange(todo, todo.last(0))) {
+      pacer_.tick(2);
+      const std::size_t targets = reader_->count(source);
+      if (targets == 0) continue;
+      sources_.push_back(source);
+      counts_.push_back(targets);
+    }
+  }
+
+  std::size_t size() const override { return sources_.size(); }
+  RowBlock rows(std::size_t first, std::size_t size) override {
+    column_ = sources_.data() + first;
+    return {size, &column_, counts_.data() + first};
+  }
+  void clear() override {
+    sources_.clear();
+    counts_.clear();
+  }
+
+ private:
+  ReaderPtr reader_;
+  Pacer pacer_;
+  Buffer<VertexId> sources_;
+  Buffer<std::uint64_t> counts_;
+  const VertexId* column_ = nullptr;
+};
+
+class CountCursor final : public Cursor {
+ public:
+  CountCursor(RelationPtr relation, std::optional<VertexSet> sources)
+      : sources_(std::move(sources)),
+        relation_(std::move(relation)),
+        crew_(relation_->context(), {},
+              [this] { return std::make_unique<CountWorker>(*relation_); }) {}
+
+  RowBlock next() override {
+    if (!std::exchange(is_open_, true)) {
+      if (sources_) sources_->sort();
+      relation_->open({.sources = or_null(sources_)});
+      crew_.begin(sources_ ? sources_->members() : relation_->sources());
+    }
+    return crew_.next();
+  }
+
+  PlanNode explain() override {
+    return {"count the targets of each source", {}, {relation_->explain()}};
+  }
+
+ private:
+  std::optional<VertexSet> sources_;
+  RelationPtr relation_;
+  bool is_open_ = false;
+  Crew crew_;
+};
+
 // Its rows are the targets that are not `known` yet, some of them more than once.
 class FrontierWorker final : public BufferedWorker {
  public:
@@ -206,6 +272,10 @@ class ScanCursor final : public Cursor {
 
 std::unique_ptr<Cursor> scan(Oriented plan, Ends ends, std::optional<std::uint64_t> limit) {
   return std::make_unique<ScanCursor>(std::move(plan), std::move(ends), limit);
+}
+
+std::unique_ptr<Cursor> count_targets(RelationPtr relation, std::optional<VertexSet> sources) {
+  return std::make_unique<CountCursor>(std::move(relation), std::move(sources));
 }
 
 std::shared_ptr<const PairTable> collect(Relation& relation, Bounds bounds, double most_work,

@@ -20,6 +20,10 @@ struct Oriented {
 // Opens the relation at the first row, and streams its pairs between the ends.
 std::unique_ptr<Cursor> scan(Oriented plan, Ends ends, std::optional<std::uint64_t> limit);
 
+// The same with one row for each source that has a target, among `sources` if they are given. Its
+// `lengths` are the numbers of targets, which a closure knows without listing them.
+std::unique_ptr<Cursor> count_targets(RelationPtr relation, std::optional<VertexSet> sources = {});
+
 // These take an open relation. Those with `most_work` give up, with null or none, after so many
 // ticks.
 std::shared_ptr<const PairTable> collect(Relation& relation, Bounds bounds, double most_work,

@@ -18,6 +18,9 @@ constexpr std::uint32_t kNoDiameter = Analysis::kNoDiameter;
 constexpr std::uint32_t kClosureDepth = 6;
 constexpr double kDerivedPairsForEdge = 10;
 constexpr double kDerivedPairCost = 50;
+// Of the vertices that a condition is asked about, and of the pairs that a negation is.
+constexpr double kShareThatMeets = 0.3;
+constexpr double kShareThatStays = 0.5;
 
 bool is_closure(const Path& path) {
   if (is<Repeat>(path) && !as<Repeat>(path)->max) return true;
@@ -60,7 +63,7 @@ Analysis& Analyser::analysis(const Path& path) {
 Path Analyser::inverse(const Path& path) {
   Analysis& own = analysis(path);
   if (own.inverse) return own.inverse;
-  if (is<Test>(path)) return path;
+  if (is<Test, Condition>(path)) return path;
   std::vector<Path> parts;
   parts.reserve(parts_of(path).size());
   for (const Path& part : parts_of(path)) parts.push_back(inverse(part));
@@ -85,6 +88,11 @@ void Analyser::analyse(Analysis& own) {
     if (is<Identity>(path)) own.diameter = 0;
   } else if (is<Labels>(path)) {
     analyse_labels(own);
+  } else if (is<Condition>(path)) {
+    figures = staying(vertices_ * kShareThatMeets);
+    figures.forward = figures.backward = vertices_ * kNameCost;
+  } else if (is<Difference>(path)) {
+    analyse_difference(own);
   } else if (is<Test>(path)) {
     analyse_test(own);
   } else if (is<Call>(path)) {
@@ -124,6 +132,26 @@ void Analyser::analyse_test(Analysis& own) {
   own.figures.backward = own.figures.forward =
       kOperatorCost +
       std::min({back.cost, source_search_cost(by_vertex), source_lookup_cost(by_vertex)});
+}
+
+void Analyser::analyse_difference(Analysis& own) {
+  const Analysis& kept = analysis(parts_of(own.path)[0]);
+  const Analysis& dropped = analysis(parts_of(own.path)[1]);
+  const double pairs =
+      std::max(kept.figures.pairs - dropped.figures.pairs, kept.figures.pairs * kShareThatStays);
+  own.figures = stays(own.path)
+                    ? staying(pairs)
+                    : Figures::of_size(pairs, kept.figures.sources, kept.figures.targets);
+  const auto cost = [](const Figures& listed, const Figures& probed) {
+    return kOperatorCost + listed.rows_cost(kInfinite) + 3 * kEdgeCost * listed.pairs +
+           probed.rows_cost(listed.sources);
+  };
+  own.figures.forward = cost(kept.figures, dropped.figures);
+  own.figures.backward = cost(kept.figures.mirrored(), dropped.figures.mirrored());
+  // Whether the index covers what is dropped shows when it is asked.
+  own.diameter = is<Identity>(kept.path) ? kNoDiameter : kept.diameter;
+  try_index(own);
+  if (!own.selection) own.diameter = kNoDiameter;
 }
 
 // Nothing tells how many pairs a definition has, but its first steps tell the better end.

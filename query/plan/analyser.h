@@ -93,6 +93,7 @@ class Analyser {
   void analyse_loops(Analysis& own);
   void analyse_cycle(Analysis& own);
   void analyse_labels(Analysis& own);
+  void analyse_difference(Analysis& own);
   void analyse_test(Analysis& own);
   void analyse_call(Analysis& own);
   void analyse_choice(Analysis& own);

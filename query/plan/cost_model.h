@@ -20,6 +20,7 @@ inline constexpr double kTableCost = 7;       // to put a pair in a table
 inline constexpr double kBlockCost = 1.2;     // to find the pairs of a block
 inline constexpr double kIndexPairCost = 0.3;
 inline constexpr double kLabelSetCost = 100;  // to put an edge in a LabelSet
+inline constexpr double kNameCost = 150;      // to read a name and test it
 inline constexpr double kTickCost = 2;        // for the work that operators count
 
 struct Figures {

@@ -93,7 +93,7 @@ std::optional<Length> fixed_length(const Path& path) {
   if (is<Call>(path)) return std::nullopt;
   if (is<Arc, Labels, FamilyLabel>(path)) return 1;
   if (is<Test>(path)) return 0;
-  if (const auto* form = as<Meet>(path)) return fixed_length(form->parts[0]);
+  if (is<Meet, Difference>(path)) return fixed_length(parts_of(path)[0]);
   if (const auto* loop = as<Repeat>(path)) {
     const std::optional<Length> round = fixed_length(loop->body);
     if (!round || (*round > 0 && loop->max != loop->min)) return std::nullopt;

@@ -12,9 +12,8 @@ namespace waymark::query {
 Path drop_idle_bounds(const Path& path, std::uint64_t vertex_count);
 
 // Restates each repetition that would unroll to more than `unroll_limit` nodes through definitions
-// for
-// its body's powers of two, which it adds to the program, so that p{m,n} takes O(log^2 n) letters.
-// Leaves the insides of intersections and tests alone.
+// for its body's powers of two, which it adds to the program, so that p{m,n} takes O(log^2 n)
+// letters. Leaves the insides of intersections and tests alone.
 Path fold_counts(const Path& path, std::uint32_t unroll_limit, Program& program);
 
 // The length of all words of a path, if they plainly have one length.

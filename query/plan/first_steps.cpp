@@ -21,7 +21,7 @@ struct FirstArcs {
         arcs.push_back({member.label, label->inverse});
     if (const auto* form = as<Repeat>(path)) return add(form->body) || form->min == 0;
     // The shortest word of a definition may be that of another of the parts.
-    if (is<Meet>(path)) return anywhere |= add(parts_of(path)[0]);
+    if (is<Meet, Difference>(path)) return anywhere |= add(parts_of(path)[0]);
     if (is<Concat>(path))
       return std::ranges::all_of(parts_of(path), [&](const Path& part) { return add(part); });
     if (!is<Choice>(path)) return !is<Nothing>(path) && stays(path);

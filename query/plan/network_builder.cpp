@@ -22,7 +22,7 @@ bool is_non_terminal(const Path& path) {
 
 // The one edge that witnesses each pair of a path, if the path is an arc or an arc under filters.
 std::optional<Arc> sole_arc(const Path& path) {
-  if (is<Meet>(path)) return sole_arc(parts_of(path)[0]);
+  if (is<Meet, Difference>(path)) return sole_arc(parts_of(path)[0]);
   return is<Arc>(path) ? std::optional(*as<Arc>(path)) : std::nullopt;
 }
 
@@ -221,7 +221,7 @@ class Builder {
           .kind = Kind::edge, .arc = arc.value_or(Arc{}), .terminal = terminal, .letter = letter};
     if (is<Labels>(letter))
       return {.kind = Kind::edge, .labels = label_set(letter), .letter = letter};
-    if (!is<Meet>(letter))
+    if (!is<Meet, Difference>(letter))
       throw Failure(Fault::internal, "paths were asked of a rule, which has none");
     const Box& box =
         add_box("Meet" + std::to_string(contents_.size()), parts_of(letter)[0], terminal);
@@ -258,7 +258,7 @@ NetworkPtr build_network(const Path& path, NetworkOptions options, Planner& plan
       std::make_unique<Network>(Network{options.backward ? inverse(path) : path, options.backward,
                                         &context, Vector<State>(context.budget)});
   const auto [searched, longest] =
-      options.for_witnesses || (options.both_ways && !contains<Meet>(path))
+      options.for_witnesses || (options.both_ways && !contains<Meet, Difference>(path))
           ? bound_by_length(network->path)
           : BoundedPath{network->path};
   network->longest = longest;

@@ -5,9 +5,12 @@
 #include "query/logic/conjunctive.h"
 #include "query/logic/print.h"
 #include "query/operators/joins/match.h"
+#include "query/operators/rows/sort.h"
+#include "query/operators/searches/all_paths.h"
 #include "query/operators/searches/breadth_first.h"
 #include "query/operators/searches/derivation.h"
 #include "query/operators/searches/shortest.h"
+#include "query/plan/aggregate_planner.h"
 #include "query/plan/counts.h"
 #include "query/plan/first_steps.h"
 #include "query/plan/network_builder.h"
@@ -73,6 +76,11 @@ std::unique_ptr<Cursor> plan_pairs(const Path& path, const Ends& ends, Limit lim
 std::unique_ptr<Cursor> plan_witnesses(const Program& program, Limit limit, Planner& planner) {
   const Path& path = program.path;
   const Ends& ends = program.ends;
+  if (program.evidence == Evidence::all_paths) {
+    const NetworkOptions options{true, searches_backward(path, ends, planner),
+                                 ends.are_two_vertices()};
+    return all_shortest_paths(build_network(path, options, planner), ends);
+  }
   const auto pairs = [&] {
     return plan_pairs(normalise(path, Evidence::none), ends, limit, planner);
   };
@@ -81,7 +89,7 @@ std::unique_ptr<Cursor> plan_witnesses(const Program& program, Limit limit, Plan
     return with_length(pairs(), *length, *program.budget);
   if (auto pair = planner.between(path, ends, program.evidence)) return pair;
 
-  const Path& followed = is<Meet>(path) ? parts_of(path)[0] : path;
+  const Path& followed = is<Meet, Difference>(path) ? parts_of(path)[0] : path;
   const bool backward = searches_backward(followed, ends, planner);
   ShortestPlan plan{.network = build_network(followed, {true, backward}, planner),
                     .ends = ends,
@@ -94,6 +102,19 @@ std::unique_ptr<Cursor> plan_witnesses(const Program& program, Limit limit, Plan
     plan.opposite = build_network(followed, {true, !backward}, planner);
   }
   return shortest_paths(std::move(plan));
+}
+
+std::unique_ptr<Cursor> plan_rows(Program& program, Limit limit, Context& context) {
+  Planner planner(program, context, reads_index(program, context));
+  if (program.evidence != Evidence::none) return plan_witnesses(program, limit, planner);
+  if (program.path) return plan_pairs(program.path, program.ends, limit, planner);
+  if (!program.aggregates.empty()) return plan_aggregates(planner);
+  if (is_simulation(program.matching) && !program.rules.empty())
+    return plan_simulation(program.rules[0], program.matching == Matching::dual_simulation,
+                           planner);
+  std::vector<RulePlanPtr> rules;
+  for (const Rule& rule : program.rules) rules.push_back(plan_rule(rule, kInfinite, planner));
+  return match(rules, program.columns.size(), {}, {limit}, context.budget);
 }
 
 // The non-terminals as they were rewritten, and a shortest word of each.
@@ -111,7 +132,8 @@ PlanNode explain_grammar(const Program& program, const storage::Graph& graph) {
   for (const Rule& rule : program.rules)
     Rule::for_each_path(rule, [&](const Path& path) { for_each_call(path, use); });
   for (std::size_t next = 0; next < used.size(); ++next) {
-    if (used[next]->kind == Definition::Kind::head) continue;
+    if (used[next]->kind == Definition::Kind::head || used[next]->kind == Definition::Kind::tuples)
+      continue;
     bodies.children.push_back({used[next]->name + " -> " + describe(used[next]->body, graph)});
     for_each_call(used[next]->body, use);
   }
@@ -125,15 +147,8 @@ PlanNode explain_grammar(const Program& program, const storage::Graph& graph) {
 }  // namespace
 
 std::unique_ptr<Cursor> plan(Program& program, Limit limit, Context& context) {
-  Planner planner(program, context, reads_index(program, context));
-  if (program.evidence != Evidence::none) return plan_witnesses(program, limit, planner);
-  if (program.path) return plan_pairs(program.path, program.ends, limit, planner);
-  if (is_simulation(program.matching) && !program.rules.empty())
-    return plan_simulation(program.rules[0], program.matching == Matching::dual_simulation,
-                           planner);
-  std::vector<RulePlanPtr> rules;
-  for (const Rule& rule : program.rules) rules.push_back(plan_rule(rule, kInfinite, planner));
-  return match(rules, program.columns.size(), {}, {limit}, context.budget);
+  if (program.order.empty()) return plan_rows(program, limit, context);
+  return sort(plan_rows(program, std::nullopt, context), program, limit, context);
 }
 
 std::string explain(Cursor& cursor, const Program& program, const storage::Graph& graph) {
@@ -141,7 +156,7 @@ std::string explain(Cursor& cursor, const Program& program, const storage::Graph
   if (program.path && is_conjunctive(program.path) && program.evidence == Evidence::none)
     plan = {"core " + describe(program.path, graph), {}, {std::move(plan)}};
   const bool has_grammar = std::ranges::any_of(program.definitions, [](const auto& definition) {
-    return definition->kind != Definition::Kind::head;
+    return definition->kind == Definition::Kind::non_terminal;
   });
   return render(plan) + (has_grammar ? render(explain_grammar(program, graph)) : "");
 }

@@ -4,6 +4,7 @@
 
 #include "query/operators/joins/match.h"
 #include "query/operators/paths/cycles.h"
+#include "query/operators/paths/difference.h"
 #include "query/operators/paths/intersection.h"
 #include "query/operators/paths/leaves.h"
 #include "query/operators/paths/lookup.h"
@@ -14,6 +15,7 @@
 #include "query/operators/searches/between.h"
 #include "query/operators/searches/breadth_first.h"
 #include "query/operators/searches/derivation.h"
+#include "query/plan/first_steps.h"
 #include "query/plan/network_builder.h"
 #include "query/plan/rule_planner.h"
 
@@ -26,10 +28,23 @@ constexpr double kRememberCost = 30;
 // Rows that are asked for one by one, before it is known whether many will follow.
 constexpr Demand kFewRows{4, false};
 
-bool is_leaf(const Path& path) { return is<Nothing, Identity, Constant, Arc>(path); }
+bool is_leaf(const Path& path) { return is<Nothing, Identity, Constant, Condition, Arc>(path); }
 // Parts are planned in several ways, which would multiply over many levels of them.
 bool is_deep(const Path& path) { return path->depth > 10; }
+bool is_complement(const Path& path) {
+  return is<Difference>(path) && is<Identity>(parts_of(path)[0]);
+}
 bool is_wide(const Analysis& part) { return is<Labels>(part.path) && part.pieces.empty(); }
+
+// A path that starts with a sieve would look at every vertex of the graph. `[~ "x"]/a` becomes
+// `[a]/[~ "x"]/a`, which looks only at those with an edge.
+Path with_guard(const Path& path) {
+  const std::span<const Path> steps = steps_of(path);
+  const auto moving = std::ranges::find_if_not(steps, stays);
+  if (!is_sieve(steps[0]) || moving == steps.end()) return path;
+  const Path guard = test(first_steps(concat_of({moving, steps.end()})));
+  return is<Identity>(guard) ? path : concat({guard, path});
+}
 
 Demand within_search(Demand demand) { return {demand.rows * kRowsInSearch, false}; }
 
@@ -43,7 +58,8 @@ Planner::Planner(Program& program, Context& context, bool reads_index)
       context_(context),
       analyse_(context, reads_index && context.index ? &*context.index : nullptr),
       shared_(context.budget),
-      label_sets_(context.budget) {}
+      label_sets_(context.budget),
+      tuples_(context.budget) {}
 
 Spec Planner::spec(const Analysis& part, double asked) const {
   return {part.path, part.figures.pairs * part.figures.share(asked), &context_};
@@ -87,12 +103,12 @@ RelationPtr Planner::rows(const Path& path, Demand demand) {
   const Spec own = spec(part, demand.rows);
   if (prefers_lookup(part, demand))
     return make_lookup(spec(part, stored_rows(demand)), analyse_.take_selection(path));
-  if (is_leaf(path) || is_wide(part)) return shared(path);
+  if (is_leaf(path) || is_wide(part) || is_complement(path)) return shared(path);
   if (is<Test>(path))
     return demand.rows == kInfinite && !is_deep(path) ? whole_test(part) : shared(path);
   if (is<Call>(path))
     return demand.announced ? make_stored(own, {shared(path), false}) : shared(path);
-  if (is<Meet>(path)) return is_deep(path) ? shared(path) : meet_rows(part, demand);
+  if (is<Meet, Difference>(path)) return is_deep(path) ? shared(path) : filtered(part, demand);
   const Demand letters = within_search(demand);
   if (const Repeat* form = as<Repeat>(path); form != nullptr && !unrolls(*form))
     return make_power(own, operand(form->body, letters));
@@ -101,6 +117,8 @@ RelationPtr Planner::rows(const Path& path, Demand demand) {
     if (auto pair = between(concat_of(steps.subspan(1, steps.size() - 2)), ends, Evidence::none))
       return make_stored(own, std::move(pair));
   }
+  if (const Path guarded = with_guard(path); guarded != path && demand.rows == kInfinite)
+    return rows(guarded, demand);
   const auto branches = [&](const Path& piece) {
     return is<Choice>(piece) || (is<Labels>(piece) && !is_wide(analyse_(piece))) ||
            (is<Repeat>(piece) && unrolls(*as<Repeat>(piece)));
@@ -122,7 +140,7 @@ std::unique_ptr<Cursor> Planner::between(const Path& path, const Ends& ends, Evi
 
 RelationPtr Planner::images(const Path& path, double sources) {
   const Analysis& part = analyse_(path);
-  if (is<Meet, Call>(path)) return rows(path, {sources});
+  if (is<Meet, Difference, Call>(path)) return rows(path, {sources});
   if (is_leaf(path) || is_wide(part) || is<Test>(path)) return shared(path);
   return make_regular(spec(part, sources), plain_machine(path, kShortRepetition), 0);
 }
@@ -139,10 +157,26 @@ MachinePtr Planner::plain_machine(const Path& path, std::uint32_t unroll_limit) 
 RelationPtr Planner::shared(const Path& path) {
   if (const auto known = shared_.find(path); known != shared_.end()) return known->second;
   const Analysis& part = analyse_(path);
-  RelationPtr made = is_leaf(path)   ? make_leaf(spec(part, kInfinite))
-                     : is_wide(part) ? label_set(path)
-                                     : on_demand(part);
+  const Spec own = spec(part, kInfinite);
+  RelationPtr made = is<Condition>(path) ? make_condition(own, *program_.values)
+                     : is_leaf(path)     ? make_leaf(own)
+                     : is_wide(part)     ? label_set(path)
+                     : is_complement(path)
+                         ? make_difference(own, shared(identity()), shared(parts_of(path)[1]))
+                         : on_demand(part);
   return shared_[path] = std::move(made);
+}
+
+std::shared_ptr<TupleSource> Planner::tuples(const Definition& head) {
+  if (const auto known = tuples_.find(&head); known != tuples_.end()) return known->second;
+  std::vector<RulePlanPtr> rules = plan_head({&head, false}, kInfinite, *this);
+  double price = kOperatorCost;
+  for (const Rule& rule : head.rules)
+    Rule::for_each_path(rule, [&](const Path& path) {
+      price += analyse_(path).figures.forward + analyse_(path).figures.pairs * kTableCost;
+    });
+  return tuples_[&head] = std::make_shared<TupleSource>(head.name, std::move(rules), head.width,
+                                                        price / kTickCost, context_.budget);
 }
 
 std::shared_ptr<LabelSet> Planner::label_set(const Path& path) {
@@ -185,8 +219,8 @@ RelationPtr Planner::on_demand(const Analysis& part) {
     plan.whole = whole_test(part);
     plan.row_price =
         is_local(tested->body) ? analyse_(tested->body).figures.direct_cost(1) / kTickCost / 2 : 0;
-  } else if (is<Meet>(path) && is_deep(path)) {
-    plan.rows = meet_rows(part, kFewRows);
+  } else if (is<Meet, Difference>(path) && is_deep(path)) {
+    plan.rows = filtered(part, kFewRows);
   } else {
     plan.rows = rows(path, kFewRows);
     if (is<Meet>(path) || figures.table_cost(kInfinite) < figures.forward)
@@ -202,7 +236,7 @@ RelationPtr Planner::whole_test(const Analysis& part) {
   const std::span<const Path> steps = steps_of(body);
   const double by_set = analyse_.reach(analyse_.inverse(body), kInfinite).cost;
   const bool is_predictable = is_local(body) || is_anchored(steps.front());
-  if (is<Arc, Labels, Meet, Call>(body) || insists_on_lookup(tested) ||
+  if (is<Arc, Labels, Meet, Difference, Call>(body) || insists_on_lookup(tested) ||
       Analyser::source_lookup_cost(tested.figures) < by_set ||
       (is_predictable && Analyser::source_search_cost(tested.figures) < by_set) ||
       (sole_vertex(steps.front()) && sole_vertex(steps.back())))
@@ -211,7 +245,7 @@ RelationPtr Planner::whole_test(const Analysis& part) {
       steps.size() == 1
           ? analyse_.inverse(body)
           : concat({test(steps.back()), inverse(concat_of(steps.first(steps.size() - 1)))});
-  return make_reached(spec(part, kInfinite), images(back, kInfinite));
+  return make_reached(spec(part, kInfinite), images(with_guard(back), kInfinite));
 }
 
 // Has a row for the same sources as the path; what is in the rows does not matter.
@@ -245,7 +279,7 @@ RelationPtr Planner::operand(const Path& path, Demand demand) {
   const Figures& figures = part.figures;
   if (figures.is_table || insists_on_lookup(part)) return rows(path, demand);
   if (is<Call>(path) && demand.announced) return stored(path, demand, {});
-  if (is<Test, Call>(path) || is_wide(part)) return shared(path);
+  if (is<Test, Condition, Call>(path) || is_wide(part)) return shared(path);
   const double beforehand = stored_rows(demand);
   const double bytes = figures.pairs * figures.share(beforehand) * 16;
   const double singly = figures.direct_cost(demand.rows) +
@@ -256,7 +290,13 @@ RelationPtr Planner::operand(const Path& path, Demand demand) {
   return shared(path);
 }
 
-RelationPtr Planner::meet_rows(const Analysis& part, Demand demand) {
+RelationPtr Planner::filtered(const Analysis& part, Demand demand) {
+  if (is<Difference>(part.path)) {
+    const Path& kept = parts_of(part.path)[0];
+    const Demand probed{std::min(demand.rows, analyse_(kept).figures.sources), demand.announced};
+    return make_difference(spec(part, demand.rows), rows(kept, demand),
+                           rows(parts_of(part.path)[1], probed));
+  }
   if (!part.cycle) return intersection(part, demand);
   const auto& [p, inverse_q, p_is_implied, q_is_implied] = *part.cycle;
   std::vector<Automaton> sides;

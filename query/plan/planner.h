@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "query/operators/paths/label_set.h"
+#include "query/operators/joins/tuples.h"
 #include "query/operators/paths/machine.h"
 #include "query/operators/scan.h"
 #include "query/plan/analyser.h"
@@ -38,6 +38,8 @@ class Planner {
   RelationPtr shared(const Path& path);
   // Of a Labels or a FamilyLabel; shared too.
   std::shared_ptr<LabelSet> label_set(const Path& path);
+  // Of a head of Kind::tuples; shared too.
+  std::shared_ptr<TupleSource> tuples(const Definition& head);
   // With repetitions written out up to `unroll_limit` nodes, and shared letters.
   MachinePtr plain_machine(const Path& path, std::uint32_t unroll_limit);
 
@@ -56,7 +58,7 @@ class Planner {
   RelationPtr operand(const Path& path, Demand demand);
   RelationPtr on_demand(const Analysis& part);
   RelationPtr whole_test(const Analysis& part);
-  RelationPtr meet_rows(const Analysis& part, Demand demand);
+  RelationPtr filtered(const Analysis& part, Demand demand);
   RelationPtr intersection(const Analysis& part, Demand demand);
   RelationPtr loops(const Analysis& part, Demand demand);
   RelationPtr chain(const Analysis& part, Demand demand);
@@ -68,6 +70,7 @@ class Planner {
   Analyser analyse_;
   FlatMap<Path, RelationPtr, PathHash, SamePath> shared_;
   FlatMap<Path, std::shared_ptr<LabelSet>, PathHash, SamePath> label_sets_;
+  FlatMap<const Definition*, std::shared_ptr<TupleSource>> tuples_;
 };
 
 }  // namespace waymark::query

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "query/operators/joins/simulation.h"
+#include "query/plan/first_steps.h"
 #include "query/rewrite/normalise.h"
 
 namespace waymark::query {
@@ -25,11 +26,11 @@ constexpr std::size_t kMaxDetourAtoms = 3;
 
 // Levels that do not depend on one another are skipped on the way back: `retreat` is the parent in
 // the elimination tree (Liu, "The role of elimination trees in sparse factorization").
-void find_retreats(JoinPlan& plan) {
+void find_retreats(JoinPlan& plan, bool has_checks) {
   std::vector<std::uint32_t> tops(plan.levels.size());
   std::iota(tops.begin(), tops.end(), 0);
   for (auto level = static_cast<std::uint32_t>(tops.size()); level-- > 0;) {
-    if (plan.distinct) {
+    if (plan.distinct || has_checks) {
       plan.levels[level].retreat = level > 0 ? level - 1 : 0;
       continue;
     }
@@ -49,8 +50,9 @@ Connection connect(const Path& path, double sources, double targets, bool is_lis
   const auto way = [&](const Path& directed, double from) {
     const Analysis& part = planner.analyse(directed);
     RelationPtr images = planner.images(directed, from);
-    RelationPtr pairs =
-        is_listed && !is<Meet, Call>(directed) ? planner.rows(directed, {from}) : images;
+    RelationPtr pairs = is_listed && !is<Meet, Difference, Call>(directed)
+                            ? planner.rows(directed, {from})
+                            : images;
     const double share = part.figures.share(from);
     return Connection::Way{std::move(images), std::move(pairs), part.figures.sources,
                            part.figures.rows_cost(from) / std::max(share, 1e-12) / kTickCost,
@@ -77,10 +79,34 @@ std::vector<Filter> plan_filters(const Rule& rule, std::vector<double>& sizes, P
       filters.push_back({variable, planner.shared(filter)});
     }
   }
+  // A sieve is asked only about the vertices that have the first edge of one of their atoms.
+  for (const Atom& atom : rule.atoms) {
+    for (const Variable end : {atom.source, atom.target}) {
+      const std::vector<Path>& written = rule.terms[end].filters;
+      if (written.empty() || !std::ranges::all_of(written, is_sieve)) continue;
+      const Path guard = test(first_steps(atom.from(end)));
+      if (!is<Identity>(guard)) filters.push_back({end, planner.shared(guard)});
+    }
+  }
   std::ranges::stable_sort(filters, {}, [&](const Filter& filter) {
-    return planner.analyse(filter.test->spec().path).figures.forward;
+    const Path& path = filter.test->spec().path;
+    return std::pair(is_sieve(path), planner.analyse(path).figures.forward);
   });
   return filters;
+}
+
+void add_readers(Check& check, Planner& planner) {
+  const Constraint& constraint = check.constraint;
+  if (constraint.head != nullptr) check.tuples = planner.tuples(*constraint.head);
+  if (constraint.kind == Constraint::Kind::pair)
+    check.relations = {planner.shared(
+        check.levels[0] < check.levels[1] ? constraint.path : inverse(constraint.path))};
+  if (constraint.kind != Constraint::Kind::edge) return;
+  const std::vector<Path>& labels = is<Arc>(constraint.path)
+                                        ? std::vector{constraint.path}
+                                        : planner.analyse(constraint.path).pieces;
+  for (const Path& label : labels) check.relations.push_back(planner.shared(label));
+  if (labels.empty()) check.labels = planner.label_set(constraint.path);
 }
 
 class JoinPlanner {
@@ -94,6 +120,7 @@ class JoinPlanner {
         std::ranges::count_if(incidence_, [](const auto& atoms) { return !atoms.empty(); });
     const bool cyclic = std::ssize(rule.atoms) >= joined;
     guards_ = cyclic && rule.atoms.size() <= kMaxGuardedAtoms;
+    find_neighbours();
     spread_sizes();
     for (const Atom& atom : rule.atoms) {
       const Figures& figures = planner.analyse(atom.path).figures;
@@ -106,10 +133,12 @@ class JoinPlanner {
     }
   }
 
+  std::uint32_t level_of(Variable variable) const { return states_[variable].level; }
+
   std::vector<JoinPlan> plan() {
     std::vector<Rank> ranks;
     for (Variable variable = 0; variable < states_.size(); ++variable)
-      if (is_joined(variable)) ranks.push_back(rank(variable));
+      if (is_joined(variable) && states_[variable].edges.empty()) ranks.push_back(rank(variable));
     std::ranges::sort(ranks);
     std::vector<Variable> roots;
     std::vector<JoinPlan> plans;
@@ -117,8 +146,8 @@ class JoinPlanner {
       const Variable root = std::get<Variable>(best);
       if (states_[root].explored) continue;
       explore(root);
-      rule_.distinct && !rule_.terms[root].is_constant ? roots.push_back(root)
-                                                       : plans.push_back(plan_from({&root, 1}));
+      const bool is_alone = rule_.terms[root].is_constant && states_[root].neighbours.empty();
+      rule_.distinct && !is_alone ? roots.push_back(root) : plans.push_back(plan_from({&root, 1}));
     }
     if (!roots.empty()) plans.push_back(plan_from(roots));
     return plans;
@@ -134,6 +163,9 @@ class JoinPlanner {
     bool explored = false;
     int placed_neighbours = 0;
     std::uint32_t level = kUnplaced;
+    std::vector<Variable> neighbours{};  // by atoms and constraints
+    // Of a label variable: its constraints. It is bound right after the two ends of one of them.
+    std::vector<const Constraint*> edges{};
     double longest_rows = 1;  // as an edge of one of its atoms sees them
   };
   // The least goes first: by role, then the most constrained, with leaves last.
@@ -151,6 +183,22 @@ class JoinPlanner {
     if (stats.edges == 0) return;
     state.longest_rows = std::max(state.longest_rows, static_cast<double>(stats.squared_degrees) /
                                                           static_cast<double>(stats.edges));
+  }
+
+  void find_neighbours() {
+    for (const Atom& atom : rule_.atoms)
+      for (const Variable end : {atom.source, atom.target})
+        states_[end].neighbours.push_back(atom.other(end));
+    std::vector<bool> is_end(states_.size());
+    for (const Constraint& constraint : rule_.constraints) {
+      for (const Variable term : constraint.terms)
+        std::ranges::copy(constraint.terms, std::back_inserter(states_[term].neighbours));
+      if (constraint.kind == Constraint::Kind::edge)
+        is_end[constraint.terms[0]] = is_end[constraint.terms[1]] = true;
+    }
+    for (const Constraint& constraint : rule_.constraints)
+      if (constraint.kind == Constraint::Kind::edge && !is_end[constraint.terms[2]])
+        states_[constraint.terms[2]].edges.push_back(&constraint);
   }
 
   // As calibration will: a variable with few candidates leaves few to its neighbours.
@@ -175,7 +223,7 @@ class JoinPlanner {
 
   // The others only need a candidate.
   bool is_joined(Variable variable) const {
-    return !incidence_[variable].empty() || states_[variable].role == Role::free ||
+    return !states_[variable].neighbours.empty() || states_[variable].role == Role::free ||
            (rule_.distinct && !rule_.terms[variable].is_constant);
   }
 
@@ -191,8 +239,7 @@ class JoinPlanner {
     states_[root].explored = true;
     while (!open.empty()) {
       const std::size_t next = open.extract(open.begin()).value().second;
-      for (const std::uint32_t atom : incidence_[visits[next].variable]) {
-        const Variable far = rule_.atoms[atom].other(visits[next].variable);
+      for (const Variable far : states_[visits[next].variable].neighbours) {
         if (std::exchange(states_[far].explored, true)) continue;
         open.emplace(states_[far].role, visits.size());
         visits.push_back({far, next});
@@ -210,21 +257,60 @@ class JoinPlanner {
     plan.distinct = rule_.distinct;
     std::set<Rank> frontier;
     for (const Variable root : roots) frontier.insert(rank(root));
-    while (!frontier.empty()) {
-      const auto variable = std::get<Variable>(frontier.extract(frontier.begin()).value());
-      states_[variable].level = static_cast<std::uint32_t>(plan.levels.size());
-      plan.levels.push_back({variable, states_[variable].role == Role::free});
-      for (const std::uint32_t atom : incidence_[variable]) {
-        const Variable far = rule_.atoms[atom].other(variable);
-        if (states_[far].level != kUnplaced) continue;
-        frontier.erase(rank(far));
-        ++states_[far].placed_neighbours;
-        frontier.insert(rank(far));
+    while (!frontier.empty())
+      place(std::get<Variable>(frontier.extract(frontier.begin()).value()), frontier, plan);
+    add_checks(plan);
+    add_links(plan);
+    find_retreats(plan, !rule_.constraints.empty());
+    return plan;
+  }
+
+  bool is_placed(Variable variable) const { return states_[variable].level != kUnplaced; }
+
+  void place(Variable variable, std::set<Rank>& frontier, JoinPlan& plan) {
+    const Term& term = rule_.terms[variable];
+    states_[variable].level = static_cast<std::uint32_t>(plan.levels.size());
+    plan.levels.push_back(
+        {.variable = variable,
+         .free = states_[variable].role == Role::free,
+         .is_distinct = rule_.distinct && !term.is_constant && !term.may_be_label});
+    const auto approach = [&](Variable far) {
+      if (is_placed(far)) return;
+      frontier.erase(rank(far));
+      ++states_[far].placed_neighbours;
+      frontier.insert(rank(far));
+    };
+    for (const Variable far : states_[variable].neighbours) {
+      if (states_[far].edges.empty()) approach(far);
+      for (const Constraint* edge : states_[far].edges) {
+        if (is_placed(far)) break;
+        if (is_placed(edge->terms[0]) && is_placed(edge->terms[1])) place(far, frontier, plan);
+        approach(edge->terms[0]);
+        approach(edge->terms[1]);
       }
     }
-    add_links(plan);
-    find_retreats(plan);
-    return plan;
+  }
+
+  // A member narrows each of its levels but the first, and any other constraint its last. Those
+  // that name the few choices that pass go before those that look at each.
+  void add_checks(JoinPlan& plan) const {
+    for (const bool names_choices : {true, false}) {
+      for (std::uint32_t number = 0; number < rule_.constraints.size(); ++number) {
+        const Constraint& constraint = rule_.constraints[number];
+        std::set<std::uint32_t> levels;
+        for (const Variable term : constraint.terms)
+          if (level_of(term) < plan.levels.size() && plan.levels[level_of(term)].variable == term)
+            levels.insert(level_of(term));
+        const bool is_member = constraint.kind == Constraint::Kind::member && !constraint.negated;
+        if ((is_member || constraint.kind == Constraint::Kind::edge) != names_choices) continue;
+        for (const std::uint32_t level : levels) {
+          const bool is_last = level == *levels.rbegin();
+          if (is_member ? level != *levels.begin() : is_last)
+            plan.levels[level].checks.push_back(number);
+          plan.levels[level].is_checked_later |= !is_last;
+        }
+      }
+    }
   }
 
   void add_links(JoinPlan& plan) {
@@ -292,8 +378,16 @@ class JoinPlanner {
 RulePlanPtr plan_rule(const Rule& rule, double first_column, Planner& planner) {
   std::vector<double> sizes(rule.terms.size(), kInfinite);
   if (!rule.head.empty()) sizes[rule.head[0]] = first_column;
-  RulePlan plan{rule, &planner.context(), plan_filters(rule, sizes, planner)};
-  plan.joins = JoinPlanner(rule, std::move(sizes), planner).plan();
+  RulePlan plan{rule, &planner.context(), &planner.program(), plan_filters(rule, sizes, planner)};
+  JoinPlanner joins(rule, std::move(sizes), planner);
+  plan.joins = joins.plan();
+  for (const Constraint& constraint : rule.constraints) {
+    Check& check = plan.checks.emplace_back(Check{constraint});
+    for (const Variable term : constraint.terms) check.levels.push_back(joins.level_of(term));
+    add_readers(check, planner);
+  }
+  for (const Extension& extension : rule.extensions)
+    plan.extensions.push_back(planner.tuples(*extension.rows));
   return std::make_shared<const RulePlan>(std::move(plan));
 }
 
@@ -309,7 +403,7 @@ std::vector<RulePlanPtr> plan_head(const Call& use, double sources, Planner& pla
 std::unique_ptr<Cursor> plan_simulation(const Rule& rule, bool dual, Planner& planner) {
   Context& context = planner.context();
   std::vector<double> sizes(rule.terms.size(), kInfinite);
-  RulePlan plan{rule, &context, plan_filters(rule, sizes, planner)};
+  RulePlan plan{rule, &context, &planner.program(), plan_filters(rule, sizes, planner)};
   // A repetition that stays a letter has its pairs listed, so it is written out as far as fits.
   constexpr std::uint64_t kBytesForNode = 256;
   const std::uint64_t unroll_limit = std::clamp<std::uint64_t>(
@@ -327,7 +421,10 @@ std::unique_ptr<Cursor> plan_simulation(const Rule& rule, bool dual, Planner& pl
   for (const Atom& atom : rule.atoms) require(atom, atom.source);
   for (const Atom& atom : rule.atoms)
     if (dual) require({atom.target, atom.source, inverse(atom.path)}, atom.target);
-  return simulate(std::move(plan), std::move(requirements), dual);
+  std::vector<VertexId> variables;
+  for (const Variable variable : rule.head)
+    variables.push_back(planner.program().values->add(rule.terms[variable].name));
+  return simulate(std::move(plan), std::move(requirements), std::move(variables), dual);
 }
 
 }  // namespace waymark::query

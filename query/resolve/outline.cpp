@@ -9,6 +9,7 @@
 namespace waymark::query {
 namespace {
 
+using syntax::Atom;
 using syntax::Expr;
 using syntax::Term;
 
@@ -17,6 +18,26 @@ std::string columns(const syntax::Rule& rule) {
 }
 
 }  // namespace
+
+void for_each_variable(const Term& term, const std::function<void(const Term&)>& visit) {
+  if (term.kind == Term::Kind::variable) visit(term);
+  for (const Term& argument : term.arguments) for_each_variable(argument, visit);
+}
+
+void for_each_variable(const Atom& atom, const std::function<void(const Term&)>& visit) {
+  for (const auto* terms : {&atom.terms, &atom.condition.operands})
+    for (const Term& term : *terms) for_each_variable(term, visit);
+}
+
+std::vector<std::string_view> bound_variables(const syntax::Rule& rule) {
+  std::vector<std::string_view> bound;
+  bound.reserve(2 * rule.body.size());
+  for (const Atom& atom : rule.body)
+    if (atom.mode == Atom::Mode::positive && atom.kind != Atom::Kind::condition)
+      for_each_variable(atom, [&](const Term& term) { bound.emplace_back(term.text); });
+  std::ranges::sort(bound);
+  return bound;
+}
 
 Outline::Outline(std::string_view text, const syntax::Program& tree, Budget& budget)
     : text_(text), tree_(&tree) {
@@ -28,11 +49,11 @@ Outline::Outline(std::string_view text, const syntax::Program& tree, Budget& bud
   for (const syntax::Production& production : tree.productions)
     find_uses(production.body, false, entries_[*find(production.head)].uses);
   for (const syntax::Rule& rule : tree.rules)
-    for (const syntax::Atom& atom : rule.body)
-      find_uses(atom.path, false, entries_[*find(rule.head)].uses);
+    for (const syntax::Atom& atom : rule.body) find_use(atom, entries_[*find(rule.head)].uses);
   std::vector<Use> uses;
   if (tree.expression) find_uses(*tree.expression, false, uses);
   if (entries_.size() > 1 || entries_[0].is_head()) form_groups(budget);
+  check_computed_columns();
 }
 
 std::optional<std::uint32_t> Outline::find(std::string_view name) const {
@@ -89,45 +110,130 @@ void Outline::add(const syntax::Rule& rule) {
 }
 
 void Outline::check_variables(const syntax::Rule& rule) const {
-  std::vector<std::string_view> in_body;
-  in_body.reserve(2 * rule.body.size());
-  for (const syntax::Atom& atom : rule.body)
-    for (const Term* term : {&atom.source, &atom.target})
-      if (term->kind == Term::Kind::variable) in_body.emplace_back(term->text);
-  std::ranges::sort(in_body);
-  for (const Term& term : rule.terms) {
-    if (term.kind != Term::Kind::variable || std::ranges::binary_search(in_body, term.text))
-      continue;
-    syntax::refuse(text_, term.position,
-                   "the variable " + term.text + " is in the head of rule " + rule.head +
+  const std::vector<std::string_view> bound = bound_variables(rule);
+  const auto is_bound = [&](const Term& term) {
+    return std::ranges::binary_search(bound, term.text);
+  };
+  const auto refuse = [&](const Term& term, const std::string& what) {
+    syntax::refuse(text_, term.position, "the variable " + term.text + what);
+  };
+  // Each variable that is not bound belongs to the one negated or optional atom that it is in.
+  std::map<std::string_view, const Atom*> owners;
+  const auto check_owner = [&](const Term& term, const Atom* user) {
+    const auto owner = owners.find(term.text);
+    if (owner == owners.end() || owner->second == user) return owner != owners.end();
+    if (owner->second->mode == Atom::Mode::negated)
+      refuse(term,
+             " is local to a negated atom, and cannot appear elsewhere; bind it in a positive "
+             "atom, as in (" +
+                 term.text + ", id, " + term.text + "), or rename one of them");
+    if (user != nullptr)
+      refuse(
+          term,
+          " is new in an optional atom, and may appear only in the head of the answer; put what is "
+          "optional in one path, or in a rule of its own, as in optional h(x, y)");
+    return true;
+  };
+  for (const Atom& atom : rule.body) {
+    if (atom.kind == Atom::Kind::condition || atom.mode == Atom::Mode::positive) continue;
+    for_each_variable(atom, [&](const Term& term) {
+      if (!is_bound(term) && !check_owner(term, &atom)) owners[term.text] = &atom;
+    });
+  }
+  for (const Atom& atom : rule.body) {
+    if (atom.kind != Atom::Kind::condition) continue;
+    for_each_variable(atom, [&](const Term& term) {
+      if (is_bound(term) || check_owner(term, &atom)) return;
+      refuse(term, " is in a condition, but no positive atom binds it; use it in one, as in (" +
+                       term.text + ", id, " + term.text + "), or write \"" + term.text +
+                       "\" for the vertex of that name");
+    });
+  }
+  for (const Term& column : rule.terms) {
+    for_each_variable(column, [&](const Term& term) {
+      if (is_bound(term) || check_owner(term, nullptr)) return;
+      refuse(term, " is in the head of rule " + rule.head +
                        " but not in its body; use it in an atom, as in (" + term.text + ", id, " +
                        term.text + "), or remove it from the head");
+    });
   }
 }
 
-void Outline::find_uses(const Expr& expr, bool under_meet, std::vector<Use>& uses) const {
+// Aggregates and missing values are no vertices, so only the answer can have them.
+void Outline::check_computed_columns() const {
+  std::vector<bool> is_used(entries_.size());
+  for (const Entry& entry : entries_)
+    for (const Use& use : entry.uses) is_used[use.entry] = true;
+  for (const syntax::Rule& rule : tree_->rules) {
+    const std::uint32_t number = *find(rule.head);
+    const auto is_answer = [&] {
+      return !tree_->expression && !is_used[number] && &answer() == &entries_[number];
+    };
+    const std::vector<std::string_view> bound = bound_variables(rule);
+    for (const Term& term : rule.terms) {
+      const bool is_aggregate = term.kind == Term::Kind::aggregate;
+      if (is_aggregate && !is_answer())
+        syntax::refuse(text_, term.position,
+                       "count, min and max stand only in the head of the answer; put the variable "
+                       "itself here, and count it there, as in ans(x, count(y)) <- " +
+                           rule.head + "(x, y)");
+      if (is_aggregate && entries_[number].rules.size() > 1)
+        syntax::refuse(text_, term.position,
+                       "an answer with count, min or max has one rule; give the union a head of "
+                       "its own, as in ans(x, count(y)) <- h(x, y)");
+      if (term.kind == Term::Kind::variable && !std::ranges::binary_search(bound, term.text) &&
+          !is_answer())
+        syntax::refuse(text_, term.position,
+                       "the variable " + term.text +
+                           " is new in an optional atom, and may appear only in the "
+                           "head of the answer; move the optional atom to the answer's rule");
+    }
+  }
+}
+
+void Outline::find_use(const Atom& atom, std::vector<Use>& uses) const {
+  if (atom.kind != Atom::Kind::head) return find_uses(atom.path, false, uses);
+  const std::string& name = atom.path.text;
+  const std::optional<std::uint32_t> number = find(atom.path);
+  if (!number)
+    syntax::refuse(text_, atom.path.position,
+                   "no rule has the head " + name +
+                       "; for the label of that name, write an atom such as (x, " + name + ", y)");
+  const Entry& used = entries_[*number];
+  if (atom.terms.size() != (used.is_head() ? used.rules[0]->terms.size() : 2))
+    syntax::refuse(text_, atom.path.position,
+                   name + " has " + (used.is_head() ? columns(*used.rules[0]) : "2 columns") +
+                       "; give it a term for each");
+  uses.push_back({*number, atom.path.position, false});
+}
+
+void Outline::find_uses(const Expr& expr, bool is_filtered, std::vector<Use>& uses) const {
   for (const Expr& part : expr.parts)
-    find_uses(part, under_meet || expr.kind == Expr::Kind::meet, uses);
+    find_uses(part,
+              is_filtered || expr.kind == Expr::Kind::meet || expr.kind == Expr::Kind::difference ||
+                  expr.kind == Expr::Kind::test,
+              uses);
   const std::optional<std::uint32_t> number = find(expr);
   if (!number) return;
   const Entry& used = entries_[*number];
   if (used.is_head() && used.rules[0]->terms.size() != 2)
     syntax::refuse(text_, expr.position,
                    "rule " + expr.text + " has " + columns(*used.rules[0]) +
-                       ", and only a head with 2 can stand for a label; write its atoms here "
-                       "instead, or \"" +
+                       ", and only a head with 2 can stand for a label; write it as a part of "
+                       "the body, as in h(x, y, z), or write \"" +
                        expr.text + "\" for the label of that name");
-  uses.push_back({*number, expr.position, under_meet});
+  uses.push_back({*number, expr.position, is_filtered});
 }
 
 void Outline::form_groups(Budget& budget) {
-  if (entries_.size() == 1 && entries_[0].uses.empty()) return;
   Lists<std::uint32_t> uses(budget);
   for (const Entry& user : entries_) {
     for (const Use& use : user.uses) uses.items.push_back(use.entry);
     uses.close();
   }
-  const Buffer<std::uint32_t> group_of = component_of_each(strong_components(uses, budget), budget);
+  const Lists<std::uint32_t> groups = strong_components(uses, budget);
+  const Buffer<std::uint32_t> group_of = component_of_each(groups, budget);
+  for (const std::uint32_t number : groups.items) find_label_columns(entries_[number]);
   for (std::uint32_t user = 0; user < uses.size(); ++user) {
     Entry& definition = entries_[user];
     definition.group = group_of[user];
@@ -137,10 +243,37 @@ void Outline::form_groups(Budget& budget) {
       std::string message = "rule " + std::string(definition.name) + " calls itself";
       if (use.entry != user) message += " through " + used;
       message +=
-          ", and rules cannot be recursive; write a closure such as p+, or a grammar "
-          "such as S -> a S b | a b, or \"";
+          ", and rules cannot be recursive, also not through a negation; write a closure such as "
+          "p+, or a grammar such as S -> a S b | a b, or \"";
       syntax::refuse(text_, use.position,
                      message.append(used).append("\" for the label of that name"));
+    }
+  }
+}
+
+std::set<std::string_view> Outline::vertex_variables(const syntax::Rule& rule) const {
+  std::set<std::string_view> variables;
+  for (const Atom& atom : rule.body) {
+    if (atom.mode != Atom::Mode::positive || atom.kind == Atom::Kind::condition) continue;
+    for (std::size_t at = 0; at < atom.terms.size(); ++at) {
+      const bool is_label = atom.kind == Atom::Kind::head
+                                ? entries_[*find(atom.path)].label_columns.contains(at)
+                                : at == 2;
+      if (!is_label && atom.terms[at].kind == Term::Kind::variable)
+        variables.insert(atom.terms[at].text);
+    }
+  }
+  return variables;
+}
+
+// After those of the heads that it uses.
+void Outline::find_label_columns(Entry& head) {
+  for (const syntax::Rule* rule : head.rules) {
+    const std::set<std::string_view> vertices = vertex_variables(*rule);
+    for (std::size_t column = 0; column < rule->terms.size(); ++column) {
+      const Term& term = rule->terms[column];
+      if (term.kind == Term::Kind::variable && !vertices.contains(term.text))
+        head.label_columns.insert(column);
     }
   }
 }

@@ -10,7 +10,8 @@ using Exprs = std::span<const Expr>;
 
 // Whether an operator is evaluated apart from the scope around it, where no value reaches it.
 bool hides_values(const Expr& expr) {
-  return expr.kind == Expr::Kind::meet ||
+  return expr.kind == Expr::Kind::meet || expr.kind == Expr::Kind::difference ||
+         expr.kind == Expr::Kind::test ||
          (expr.kind == Expr::Kind::repeat && expr.max.value_or(expr.min) > 1);
 }
 
@@ -53,9 +54,10 @@ std::vector<Exprs> independent_runs(Exprs parts) {
 Path Productions::read(const Outline::Entry& non_terminal) {
   for (const Outline::Use& use : non_terminal.uses) {
     const Outline::Entry& used = resolver_.outline()[use.entry];
-    if (!use.under_meet || used.group != non_terminal.group) continue;
-    resolver_.refuse(use.position, "'&' around a recursive use of " + std::string(used.name) +
-                                       " is not context-free; intersect outside the recursion, "
+    if (!use.is_filtered || used.group != non_terminal.group) continue;
+    resolver_.refuse(use.position, "'&', '\\' or a test around a recursive use of " +
+                                       std::string(used.name) +
+                                       " is not context-free; filter outside the recursion, "
                                        "in a new first non-terminal");
   }
   head_ = non_terminal.name;

@@ -3,8 +3,10 @@
 
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "query/logic/program.h"
 #include "query/syntax/tree.h"
@@ -15,10 +17,12 @@ namespace waymark::query {
 // A query as the caller states it.
 struct Request {
   std::string_view text;
-  std::optional<std::string_view> from{};
-  std::optional<std::string_view> to{};
+  std::optional<std::vector<std::string>> from{};
+  std::optional<std::vector<std::string>> to{};
   Evidence evidence = Evidence::none;
   Matching matching = Matching::homomorphism;
+  std::span<const std::string> order_by{};
+  bool sort = false;
   const std::map<std::string, std::string, std::less<>>& parameters;
   const std::map<std::string, std::string>& prefixes;
 };

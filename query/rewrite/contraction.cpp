@@ -22,6 +22,7 @@ class Contractor {
   Contractor(const Rule& rule, bool open_cycles) : rule_(rule), open_cycles_(open_cycles) {
     for (const Term& term : rule.terms) states_.push_back({term.is_constant || !rule.distinct});
     for (const Variable variable : rule.head) states_[variable].removable = false;
+    for (Constraint& constraint : std::exchange(rule_.constraints, {})) add(std::move(constraint));
     for (Atom& atom : std::exchange(rule_.atoms, {})) add(std::move(atom));
     for (Variable term = 0; term < states_.size(); ++term)
       if (rule.terms[term].is_constant && is_thin(term)) remove_leaf(term);
@@ -37,7 +38,14 @@ class Contractor {
 
   // Without the terms that no longer matter.
   Rule result() && {
-    Rule kept{.name = std::move(rule_.name), .distinct = rule_.distinct};
+    Rule kept{.name = std::move(rule_.name),
+              .distinct = rule_.distinct,
+              .constraints = std::move(rule_.constraints),
+              .extensions = std::move(rule_.extensions),
+              .shown = std::move(rule_.shown)};
+    for (const auto& [ends, path] : absent_)
+      kept.constraints.push_back(
+          {Constraint::Kind::pair, true, {ends.first, ends.second}, normalise(path, {})});
     std::vector<Variable> renamed(states_.size());
     for (Variable variable = 0; variable < states_.size(); ++variable) {
       Term& term = rule_.terms[variable];
@@ -47,12 +55,15 @@ class Contractor {
       term.filters.erase(std::unique(term.filters.begin(), term.filters.end(), same),
                          term.filters.end());
       const State& state = states_[variable];
-      if (!state.removable || !state.neighbours.empty() || !term.filters.empty())
+      if (!state.removable || state.constraints > 0 || !state.neighbours.empty() ||
+          !term.filters.empty())
         renamed[variable] = kept.add(std::move(term));
     }
     for (const auto& [source, target, path] : rule_.atoms)
       if (path) kept.atoms.push_back({renamed[source], renamed[target], normalise(path, {})});
     for (const Variable variable : rule_.head) kept.head.push_back(renamed[variable]);
+    for (Constraint& constraint : kept.constraints)
+      for (Variable& variable : constraint.terms) variable = renamed[variable];
     return kept;
   }
 
@@ -61,6 +72,7 @@ class Contractor {
     bool removable;
     bool on_cycle = false;                           // or on the way between two
     std::map<Variable, std::uint32_t> neighbours{};  // each with the number of its atom
+    std::size_t constraints = 0;                     // that name it, and so keep it
   };
   // Whether a variable is on a cycle, the size of its paths, and the variable: the least goes
   // first.
@@ -78,6 +90,27 @@ class Contractor {
       Atom& parallel = rule_.atoms[entry->second];
       parallel.path = meet({parallel.path, atom.from(parallel.source)});
     }
+    Atom& added = rule_.atoms[entry->second];
+    const auto negated = absent_.find(std::minmax(added.source, added.target));
+    if (negated == absent_.end()) return;
+    added.path = difference(
+        added.path, added.source < added.target ? negated->second : inverse(negated->second));
+    absent_.erase(negated);
+    for (const Variable end : {added.source, added.target}) --states_[end].constraints;
+  }
+
+  void add(Constraint constraint) {
+    const std::vector<Variable> terms = constraint.terms;
+    if (constraint.kind != Constraint::Kind::pair) {
+      rule_.constraints.push_back(std::move(constraint));
+    } else if (terms[0] == terms[1]) {
+      return rule_.terms[terms[0]].filters.push_back(difference(identity(), constraint.path));
+    } else {
+      const Path path = terms[0] < terms[1] ? constraint.path : inverse(constraint.path);
+      const auto [entry, is_new] = absent_.try_emplace(std::minmax(terms[0], terms[1]), path);
+      if (!is_new) return void(entry->second = choice({entry->second, path}));
+    }
+    for (const Variable variable : terms) ++states_[variable].constraints;
   }
 
   // Takes out the atom to a neighbour, and returns it as it leads from that neighbour.
@@ -132,7 +165,8 @@ class Contractor {
 
   bool is_thin(Variable variable) const {
     const State& state = states_[variable];
-    return state.removable && !state.neighbours.empty() && state.neighbours.size() <= 2;
+    return state.removable && state.constraints == 0 && !state.neighbours.empty() &&
+           state.neighbours.size() <= 2;
   }
 
   // Whether it removed any.
@@ -190,6 +224,8 @@ class Contractor {
   Rule rule_;  // an atom has a null path once it is taken out
   bool open_cycles_;
   std::vector<State> states_;
+  // The negated atoms that wait for an atom between the same two variables, from the lower one.
+  std::map<std::pair<Variable, Variable>, Path> absent_;
 };
 
 // Each mention of a constant is a term of its own.
@@ -207,7 +243,8 @@ Rule contract(const Rule& rule) {
 }
 
 Path as_path(const Rule& rule) {
-  if (rule.head.size() != 2) return nullptr;
+  if (rule.head.size() != 2 || !rule.constraints.empty() || !rule.extensions.empty())
+    return nullptr;
   if (rule.is_impossible()) return nothing();
   std::uint64_t size = 0;
   Rule::for_each_path(rule, [&](const Path& path) { size += path->size; });
@@ -228,21 +265,33 @@ void pin(Rule& rule, Variable variable, const Path& vertex) {
       if (*end == variable) *end = rule.add({rule.terms[variable].name, true, {vertex}});
 }
 
-void unfold(const Rule& callee, const Atom& atom, Rule& into) {
-  const bool inverted = as<Call>(atom.path)->inverse;
+bool can_unfold(const Rule& callee) {
+  std::vector<Variable> columns = callee.head;
+  std::ranges::sort(columns);
+  return std::ranges::adjacent_find(columns) == columns.end() && callee.extensions.empty() &&
+         !callee.distinct;
+}
+
+void unfold(const Rule& callee, std::span<const Variable> arguments, Rule& into) {
   std::vector<Variable> renamed;
   for (Variable variable = 0; variable < callee.terms.size(); ++variable) {
     Term term = callee.terms[variable];
-    if (variable != callee.head[0] && variable != callee.head[1]) {
+    const auto column = std::ranges::find(callee.head, variable);
+    if (column == callee.head.end()) {
       if (!term.is_constant) term.name += '_' + std::to_string(into.terms.size());
       renamed.push_back(into.add(std::move(term)));
       continue;
     }
-    renamed.push_back((variable == callee.head[0]) != inverted ? atom.source : atom.target);
-    for (const Path& filter : term.filters) into.terms[renamed.back()].filters.push_back(filter);
+    Term& outer = into.terms[renamed.emplace_back(
+        arguments[static_cast<std::size_t>(column - callee.head.begin())])];
+    outer.may_be_label &= term.may_be_label;
+    outer.filters.insert(outer.filters.end(), term.filters.begin(), term.filters.end());
   }
   for (const auto& [source, target, path] : callee.atoms)
     into.atoms.push_back({mention(into, renamed[source]), mention(into, renamed[target]), path});
+  for (const Constraint& constraint : callee.constraints)
+    for (Variable& variable : into.constraints.emplace_back(constraint).terms)
+      variable = renamed[variable];
 }
 
 }  // namespace waymark::query

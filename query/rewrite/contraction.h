@@ -2,7 +2,8 @@
 // work:
 //   - one with a single neighbour becomes a test on that neighbour;
 //   - one with two becomes the concatenation of its atoms;
-//   - atoms between the same two variables become an intersection, and a loop a filter.
+//   - atoms between the same two variables become an intersection, and a loop a filter;
+//   - a negated atom beside an atom between the same two variables becomes a difference.
 // So `ans(x, z) <- (x, a, y), (y, b, w), (y, c, z)` becomes `ans(x, z) <- (x, a/[b]/c, z)`.
 //
 // The bound variables that remain are promoted: the join binds them and then projects them away. In
@@ -31,7 +32,9 @@ Path as_path(const Rule& rule);
 // Lets a variable take only the vertices of a Constant.
 void pin(Rule& rule, Variable variable, const Path& vertex);
 
-// Puts the body of a contracted binary rule in place of an atom that calls it.
-void unfold(const Rule& callee, const Atom& atom, Rule& into);
+// Puts the body of a contracted rule into another, with `arguments` for its columns. That takes a
+// head whose columns all differ, and variables that need not.
+bool can_unfold(const Rule& callee);
+void unfold(const Rule& callee, std::span<const Variable> arguments, Rule& into);
 
 }  // namespace waymark::query

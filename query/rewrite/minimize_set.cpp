@@ -75,6 +75,7 @@ class Minimizer {
     if (is<Nothing>(path)) return;
     if (is<Call>(path)) return add({.head = head, .parts{node_of(path)}, .spelled = 1});
     if (is<Arc, FamilyLabel>(path)) return add({.head = head, .letter = path});
+    if (is<Difference>(path)) return define(head, parts_of(path)[0]);
     if (is<Labels>(path)) return define(head, follow(arcs_of(path)[0], *path->budget));
     if (is<Choice>(path)) {
       for (const Path& part : parts_of(path)) define(head, part);

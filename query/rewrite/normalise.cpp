@@ -97,15 +97,21 @@ Path join_repetitions(std::span<const Path> steps) {
   return concat(std::move(done));
 }
 
-// Tests in a row may be made in any order.
+bool is_plain_test(const Path& path) {
+  return is<Test, Constant, Condition>(path) ||
+         (is<Difference>(path) && is<Identity>(parts_of(path)[0]));
+}
+
+// Tests in a row may be made in any order. Those that most vertices may pass go last.
 Path sort_tests(const Path& path) {
-  if (!is<Concat>(path) || !contains<Test, Constant>(path)) return path;
+  if (!is<Concat>(path) || !contains<Test, Constant, Condition, Difference>(path)) return path;
   std::vector<Path> steps = as<Concat>(path)->parts;
   for (auto first = steps.begin(); first != steps.end();) {
-    const auto end = std::find_if_not(first, steps.end(), is<Test, Constant>);
+    const auto end = std::find_if_not(first, steps.end(), is_plain_test);
     std::sort(first, end, precedes);
-    first = std::find_if(steps.erase(std::unique(first, end, same), end), steps.end(),
-                         is<Test, Constant>);
+    std::stable_partition(first, end, std::not_fn(is_sieve));
+    first = steps.erase(std::unique(first, end, same), end);
+    first = std::find_if(first, steps.end(), is_plain_test);
   }
   return concat(std::move(steps));
 }
@@ -160,7 +166,7 @@ Path normal_meet(const Path& path) {
     std::erase_if(parts, is_nullable);
     // A way back to where it started can be walked in either direction.
     for (Path& part : parts) {
-      if (contains<Repeat>(part) && !contains<Meet, Test>(part))
+      if (contains<Repeat>(part) && !contains<Meet, Test, Difference>(part))
         part = std::min(part, normalise(inverse(part), {}), precedes);
     }
     parts.push_back(identity());
@@ -170,9 +176,10 @@ Path normal_meet(const Path& path) {
 }
 
 Path tidy(const Path& path, Evidence evidence) {
-  if (!contains<Repeat, Choice, Meet, Test, Constant>(path)) return path;
+  if (!contains<Repeat, Choice, Meet, Test, Constant, Condition, Difference>(path)) return path;
   Path tidied = change_parts(path, [&](const Path& part) {
-    const bool only_filters = is<Test>(path) || (is<Meet>(path) && &part != parts_of(path).data());
+    const bool only_filters =
+        is<Test>(path) || (is<Meet, Difference>(path) && &part != parts_of(path).data());
     return tidy(part, only_filters ? Evidence::none : evidence);
   });
   if (is<Repeat>(tidied)) return normal_repeat(tidied);

@@ -1,6 +1,7 @@
 #include "query/rewrite/rewrite.h"
 
 #include <algorithm>
+#include <array>
 #include <ranges>
 #include <string>
 #include <utility>
@@ -59,7 +60,7 @@ Path write_out(const Path& path, const Definition& callee, const Path& body) {
 }
 
 std::size_t size_of(const Rule& rule) {
-  std::size_t size = 0;
+  std::size_t size = rule.constraints.size();
   Rule::for_each_path(rule, [&](const Path& path) { size += path->size; });
   return size;
 }
@@ -70,7 +71,10 @@ class Rewriter {
 
   void run() {
     if (!program_.definitions.empty()) rewrite_definitions();
-    if (!program_.path) rewrite_rules();
+    for (const Aggregate& aggregate : program_.aggregates)
+      if (aggregate.rows != nullptr)
+        program_.depth = std::max(program_.depth, facts_[aggregate.rows->number].nesting);
+    if (!program_.path && program_.aggregates.empty()) rewrite_rules();
     if (program_.path) {
       // However large its body, a definition that is the whole answer is needed nowhere else.
       while (is<Call>(program_.path) && is_plain(*as<Call>(program_.path)->definition))
@@ -136,6 +140,8 @@ class Rewriter {
           facts_[use.definition->number].callers.push_back(caller->number);
         });
       });
+      for (const Rule& rule : caller->rules)
+        for (const Definition* head : rule.heads()) callees.items.push_back(head->number);
       callees.close();
     }
     Lists<std::uint32_t> groups = strong_components(callees, *program_.budget);
@@ -196,7 +202,7 @@ class Rewriter {
     for (const std::uint32_t member : group) {
       Definition& own = definition(member);
       own.recursion = recursion;
-      if (own.kind == Kind::head) rewrite_head(own);
+      if (own.kind == Kind::head || own.kind == Kind::tuples) rewrite_head(own);
       fits([&] {
         own.body = with_bodies(own.body);
         if (own.kind != Kind::scope) own.body = normalise(own.body, program_.evidence);
@@ -225,7 +231,7 @@ class Rewriter {
   void rewrite_head(Definition& head) {
     for (Rule& rule : head.rules) rule = contract(with_bodies(rule));
     std::erase_if(head.rules, std::mem_fn(&Rule::is_impossible));
-    const Path path = union_as_path(head.rules);
+    const Path path = head.kind == Kind::head ? union_as_path(head.rules) : nullptr;
     if (!path) return;
     head.kind = Kind::non_terminal;
     head.body = path;
@@ -239,19 +245,25 @@ class Rewriter {
     Rule::for_each_path(rule, [&](Path& path) { fits([&] { path = with_bodies(path); }); });
     if (rule.distinct || is_simulation(program_.matching)) return rule;
     std::size_t size = size_of(rule);
+    const auto unfolds = [&](const Definition& head, std::span<const Variable> arguments) {
+      if (head.rules.size() != 1 || !can_unfold(head.rules[0]) ||
+          size + size_of(head.rules[0]) > kLargestCopied)
+        return false;
+      size += size_of(head.rules[0]);
+      unfold(head.rules[0], arguments, rule);
+      return true;
+    };
+    std::vector<Constraint> constraints = std::exchange(rule.constraints, {});
     for (Atom& atom : std::exchange(rule.atoms, {})) {
       const Call* use = as<Call>(atom.path);
-      const Rule* callee = use != nullptr && use->definition->rules.size() == 1
-                               ? &use->definition->rules[0]
-                               : nullptr;
-      if (callee != nullptr && callee->head[0] != callee->head[1] &&
-          size + size_of(*callee) <= kLargestCopied) {
-        size += size_of(*callee);
-        unfold(*callee, atom, rule);
-      } else {
+      const Variable first = use != nullptr && use->inverse ? atom.target : atom.source;
+      if (use == nullptr || !unfolds(*use->definition, std::array{first, atom.other(first)}))
         rule.atoms.push_back(std::move(atom));
-      }
     }
+    for (Constraint& constraint : constraints)
+      if (constraint.head == nullptr || constraint.negated ||
+          !unfolds(*constraint.head, constraint.terms))
+        rule.constraints.push_back(std::move(constraint));
     return rule;
   }
 
@@ -300,13 +312,11 @@ class Rewriter {
     });
     program_.ends = {};
     for (Atom& atom : rule.atoms) atom.path = normalise(atom.path, Evidence::none);
-    program_.columns = {"variable", "vertex"};
     std::vector<bool> seen(rule.terms.size());
     for (const Variable variable : std::exchange(rule.head, {})) {
       if (rule.terms[variable].is_constant || seen[variable]) continue;
       seen[variable] = true;
       rule.head.push_back(variable);
-      program_.variables.push_back(rule.terms[variable].name);
     }
     if (rule.is_impossible()) program_.rules.clear();
   }
@@ -319,7 +329,7 @@ class Rewriter {
       const bool recurses = is_operator || use->definition->kind == Kind::head;
       return facts_[use->definition->number].nesting + (recurses ? kDepthOfCall : 0);
     }
-    is_operator |= is<Meet, Test>(path);
+    is_operator |= is<Meet, Difference, Test>(path);
     std::uint32_t deepest = 0;
     for (const Path& part : parts_of(path)) deepest = std::max(deepest, nesting(part, is_operator));
     return std::max(deepest + (is_operator ? 1 : 0), path->depth);
@@ -327,6 +337,8 @@ class Rewriter {
 
   std::uint32_t nesting(const Rule& rule) const {
     std::uint32_t deepest = 0;
+    for (const Definition* head : rule.heads())
+      deepest = std::max(deepest, facts_[head->number].nesting + kDepthOfCall);
     Rule::for_each_path(
         rule, [&](const Path& path) { deepest = std::max(deepest, nesting(path, true)); });
     return deepest;

@@ -64,8 +64,8 @@ class VertexSet {
     size_ = static_cast<std::size_t>(next - slots_.data());
   }
 
-  template <class Predicate>
-  void keep_if(Predicate keep) {
+  template <class Function>
+  void keep_if(Function keep) {
     std::size_t kept = 0;
     for (const VertexId vertex : members()) {
       if (keep(vertex)) {

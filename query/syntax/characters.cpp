@@ -80,6 +80,25 @@ std::size_t iri_length(std::string_view text) {
   return 0;
 }
 
+std::size_t number_length(std::string_view text) {
+  std::size_t at = 0;
+  const auto skip = [&](std::string_view any_of) {
+    const bool found = at < text.size() && any_of.find(text[at]) != std::string_view::npos;
+    at += found ? 1 : 0;
+    return found;
+  };
+  const auto skip_digits = [&] {
+    const std::size_t first = at;
+    while (at < text.size() && text[at] >= '0' && text[at] <= '9') ++at;
+    return at > first;
+  };
+  skip("+-");
+  std::size_t length = skip_digits() ? at : 0;
+  if (skip(".") && skip_digits()) length = at;
+  if (length > 0 && skip("eE") && (skip("+-"), skip_digits())) length = at;
+  return length;
+}
+
 bool is_identity_keyword(std::string_view name) {
   return name == "id" || name == "eps" || name == "epsilon" || name == "ε";
 }

@@ -41,6 +41,9 @@ std::size_t bare_length(std::string_view text);
 // How many bytes at the start of `text` are `<`, an IRI and `>`; 0 if it is not closed.
 std::size_t iri_length(std::string_view text);
 
+// How many bytes at the start of `text` are a decimal number, with any sign and exponent.
+std::size_t number_length(std::string_view text);
+
 bool is_identity_keyword(std::string_view name);
 
 }  // namespace waymark::query::syntax

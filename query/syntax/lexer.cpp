@@ -14,13 +14,9 @@ bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 std::string_view advice_on(char c) {
   switch (c) {
     case '\'': return "names are quoted with double quotes: write \"name\"";
-    case '[':
-    case ']':
-      return "square brackets mean nothing here: group with ( ), and write p? for an option";
-    case '!':
-    case '~':
-      return "there is no negation; for an inverse write ^p, and quote a name that holds this";
-    case '<': return "this IRI is not closed: end it with >, before any space";
+    case '<':
+      return "this IRI is not closed: end it with >, before any space; to compare, put a space "
+             "after <";
     default: return "this character cannot stand here; put a name that holds it in double quotes";
   }
 }
@@ -29,7 +25,8 @@ std::string_view advice_on(char c) {
 
 bool continues_line(Symbol last) {
   return last == Symbol::comma || last == Symbol::produces || last == Symbol::holds_if ||
-         last == Symbol::slash || last == Symbol::ampersand || last == Symbol::bar;
+         last == Symbol::slash || last == Symbol::ampersand || last == Symbol::bar ||
+         last == Symbol::backslash || last == Symbol::comparison;
 }
 
 std::string Token::text() const {
@@ -70,6 +67,18 @@ void Lexer::advance() {
       if (open_brackets_ == 0) refuse_at(at_, "this bracket closes nothing; remove it or open one");
       --open_brackets_;
       return take(text_[at_] == ')' ? Symbol::close : Symbol::close_brace, 1);
+    case '[': ++open_brackets_, ++open_squares_; return take(Symbol::open_square, 1);
+    case ']':
+      if (open_squares_ == 0 || open_brackets_ == 0)
+        refuse_at(at_, "this bracket closes nothing; remove it or open one");
+      --open_brackets_, --open_squares_;
+      return take(Symbol::close_square, 1);
+    case '%': return take(Symbol::percent, 1);
+    case '\\': return take(Symbol::backslash, 1);
+    case '!': return rest().starts_with("!=") ? take(Symbol::comparison, 2) : take(Symbol::bang, 1);
+    case '>': return take(Symbol::comparison, rest().starts_with(">=") ? 2 : 1);
+    case '=':
+    case '~': return take(Symbol::comparison, 1);
     case '*': return take(Symbol::star, 1);
     case '+': return take(Symbol::plus, 1);
     case '?': return take(Symbol::question, 1);
@@ -85,6 +94,19 @@ void Lexer::advance() {
   }
   if (const std::size_t bytes = bare_length(rest())) return take_name(Spelling::bare, bytes);
   take_other();
+}
+
+void Lexer::prefer_comparison() {
+  if (token_.spelling != Spelling::iri || !token_.written.starts_with("<=")) return;
+  at_ = token_.position;
+  take(Symbol::comparison, 2);
+}
+
+void Lexer::prefer_number() {
+  const std::size_t bytes = number_length(text_.substr(token_.position));
+  if (token_.position + bytes <= at_ || at(Symbol::end) || at(Symbol::separator)) return;
+  at_ = token_.position;
+  take(Symbol::name, bytes);
 }
 
 // Spaces and a comment, up to the end of the line.
@@ -136,7 +158,14 @@ void Lexer::take_name(Spelling spelling, std::size_t bytes) {
 void Lexer::take_other() {
   if (rest().starts_with("->")) return take(Symbol::produces, 2);
   if (rest().starts_with("<-") || rest().starts_with(":-")) return take(Symbol::holds_if, 2);
-  if (const std::size_t bytes = iri_length(rest())) return take_name(Spelling::iri, bytes);
+  const std::size_t iri = iri_length(rest());
+  if (rest().starts_with("<=") && (iri == 0 || open_squares_ > 0))
+    return take(Symbol::comparison, 2);
+  if (iri > 0) return take_name(Spelling::iri, iri);
+  if (rest().starts_with('<') && rest().find_first_of(" \t\r\n") == 1)
+    return take(Symbol::comparison, 1);
+  if (rest().starts_with('@') && token_.spelling == Spelling::quoted)
+    return take(Symbol::language, 1 + bare_length(rest().substr(1)));
   const Character next = first_character(rest());
   switch (next.code) {
     case U'.': return take(Symbol::full_stop, 1);

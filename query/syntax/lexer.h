@@ -17,6 +17,13 @@ enum class Symbol : std::uint8_t {
   close,
   open_brace,
   close_brace,
+  open_square,
+  close_square,
+  percent,
+  bang,
+  backslash,
+  comparison,  // = != < <= > >= ~
+  language,    // @en
   star,
   plus,
   question,
@@ -61,6 +68,10 @@ class Lexer {
   bool at(Symbol symbol) const { return token_.symbol == symbol; }
   bool is_in_brackets() const { return open_brackets_ > 0; }
   void advance();
+  // These two read the current token anew, where the parser knows better. One takes the `<=` from
+  // what looked like an IRI, and one takes all of a number such as +1.5e+3.
+  void prefer_comparison();
+  void prefer_number();
 
  private:
   void skip_blanks();
@@ -75,6 +86,7 @@ class Lexer {
   std::string_view text_;
   std::size_t at_ = 0;
   std::uint32_t open_brackets_ = 0;
+  std::uint32_t open_squares_ = 0;
   Token token_;
 };
 

@@ -8,7 +8,9 @@
 #include "query/support/stack.h"
 #include "query/syntax/characters.h"
 #include "query/syntax/lexer.h"
+#include "query/syntax/other_languages.h"
 #include "query/syntax/refusal.h"
+#include "storage/support/failure.h"
 
 namespace waymark::query::syntax {
 namespace {
@@ -20,6 +22,9 @@ using Height = std::uint32_t;
 // A token makes at most one node, in a vector that may have as much room again.
 constexpr std::size_t kBytesForToken = 2 * sizeof(Expr);
 constexpr std::uint32_t kTokensAtOnce = 32;
+constexpr const char* kMisplacedAggregate =
+    "count, min and max stand only in the head of the answer, as in ans(x, count(y)) <- (x, knows, "
+    "y); to see the largest, use --order-by and --limit";
 
 // Makes `expr` the first part of a new node, in place. Out of line, as the refusals are, to keep
 // the frames of the recursive functions small.
@@ -75,10 +80,11 @@ class Parser {
   static bool is_head(Lexer& ahead) {
     ahead.advance();
     if (ahead.at(Symbol::close)) return true;
-    while (ahead.at(Symbol::name) || ahead.at(Symbol::family) || ahead.at(Symbol::question))
-      ahead.advance();
-    if (!ahead.at(Symbol::close)) return ahead.at(Symbol::comma);
-    ahead.advance();
+    for (int open = 1; open > 0; ahead.advance()) {
+      if (ahead.at(Symbol::comma)) return true;
+      if (ahead.at(Symbol::end) || ahead.at(Symbol::open_brace)) return false;
+      open += ahead.at(Symbol::open) ? 1 : ahead.at(Symbol::close) ? -1 : 0;
+    }
     return ahead.at(Symbol::holds_if) || ahead.at(Symbol::produces);
   }
 
@@ -101,6 +107,9 @@ class Parser {
       fail(
           "an arrow follows one head, as in S -> a S b or ans(x) <- (x, a, y); separate "
           "statements with ; or a line end");
+    if (lexer_.at(Symbol::comparison))
+      fail("a condition stands in a test, as in knows/[age >= 18], or after a comma in a rule");
+    if (lexer_.at(Symbol::language)) fail("a literal stands where a vertex can, and not in a path");
     if (lexer_.at(Symbol::comma))
       fail("a comma belongs in a rule, as in ans(x) <- (x, a, y); join paths with /, & or |");
     fail("expected an operator or the end of the statement");
@@ -149,12 +158,7 @@ class Parser {
     rule.head = head();
     expect(Symbol::open,
            "a rule's head lists its columns, as in ans(x, y) <- ...; a grammar has ->");
-    rule.terms.reserve(4);
-    if (!lexer_.at(Symbol::close)) {
-      do term(rule.terms.emplace_back());
-      while (accept(Symbol::comma));
-    }
-    expect(Symbol::close, "expected , or ) in the head, as in ans(x, y)");
+    terms(rule.terms, true, "expected , or ) in the head, as in ans(x, y)");
     expect(Symbol::holds_if, "expected <- and a body on this line, as in ans(x) <- (x, knows, y)");
     rule.body.reserve(4);
     do atom(rule.body.emplace_back());
@@ -164,17 +168,113 @@ class Parser {
     if (lexer_.at(Symbol::ampersand)) fail("atoms are joined by commas: write , instead");
   }
 
+  bool at_word(std::string_view word) const {
+    return is_bare_name(lexer_.token()) && lexer_.token().written == word;
+  }
+  bool is_before_bracket() const {
+    Lexer ahead = lexer_;
+    ahead.advance();
+    return ahead.at(Symbol::open);
+  }
+
   void atom(Atom& atom) {
-    expect(Symbol::open, "expected an atom (source, path, target), as in (x, knows, y)");
-    term(atom.source);
+    atom.position = lexer_.token().position;
+    if (at_word("not") || at_word("optional")) {
+      atom.mode = at_word("not") ? Atom::Mode::negated : Atom::Mode::optional;
+      advance();
+    }
+    if (accept(Symbol::open)) return triple(atom);
+    if (!lexer_.at(Symbol::name) && !lexer_.at(Symbol::family) && !lexer_.at(Symbol::plus))
+      fail(
+          "expected an atom (source, path, target), as in (x, knows, y), or a condition such as x "
+          "!= y");
+    if (is_bare_name(lexer_.token()) && is_before_bracket()) {
+      atom.kind = Atom::Kind::head;
+      leaf(atom.path);
+      advance();
+      terms(atom.terms, false, "expected , or ), as in h(x, y)");
+      if (lexer_.at(Symbol::comparison)) fail_at(atom.path.position, kMisplacedAggregate);
+      return;
+    }
+    if (atom.mode == Atom::Mode::optional)
+      fail("optional takes an atom, as in optional (x, likes, y)");
+    atom.kind = Atom::Kind::condition;
+    term(atom.terms.emplace_back());
+    lexer_.prefer_comparison();
+    if (at_word("in")) {
+      advance();
+      expect(Symbol::open, R"(expected a list, as in x in ("a", "b"))");
+      return terms(atom.condition.operands, false, R"(expected , or ), as in x in ("a", "b"))");
+    }
+    if (!lexer_.at(Symbol::comparison))
+      fail("expected =, !=, <, <=, >, >=, ~ or in; an atom has brackets, as in (x, knows, y)");
+    atom.condition = condition();
+  }
+
+  void triple(Atom& atom) {
+    atom.terms.resize(2);
+    term(atom.terms[0]);
     expect(Symbol::comma, "expected a comma: an atom is (source, path, target)");
-    expression(atom.path);
+    if (accept(Symbol::question)) {
+      atom.kind = Atom::Kind::edge;
+      if (!lexer_.at(Symbol::name) || !is_variable(lexer_.token()))
+        fail("expected a variable for the label, as in (x, ?p, y)");
+      term(atom.terms.emplace_back());
+      if (!lexer_.at(Symbol::comma))
+        fail(
+            "a variable stands for the label of one edge, as in (x, ?p, y); in a path, write % for "
+            "any label");
+    } else {
+      expression(atom.path);
+    }
     expect(Symbol::comma, "expected a comma and a target: an atom is (source, path, target)");
-    term(atom.target);
+    term(atom.terms[1]);
     expect(Symbol::close, "expected ): an atom is (source, path, target)");
   }
 
+  [[gnu::noinline]] Condition condition() {
+    Condition result{static_cast<Comparison>(std::ranges::find(kSigns, lexer_.token().written) -
+                                             kSigns.begin())};
+    advance();
+    if (lexer_.at(Symbol::comparison)) fail("a condition is one of =, !=, <, <=, >, >= and ~");
+    term(result.operands.emplace_back());
+    return result;
+  }
+
+  // Up to and with the closing bracket.
+  void terms(std::vector<Term>& list, bool may_aggregate, const char* complaint) {
+    if (accept(Symbol::close)) return;
+    do may_aggregate&& at_aggregate() ? aggregate(list.emplace_back()) : term(list.emplace_back());
+    while (accept(Symbol::comma));
+    expect(Symbol::close, complaint);
+  }
+
+  bool at_aggregate() const {
+    return (at_word("count") || at_word("min") || at_word("max")) && is_before_bracket();
+  }
+
+  void aggregate(Term& out) {
+    out = {.kind = Term::Kind::aggregate,
+           .position = lexer_.token().position,
+           .text = lexer_.token().text() + '(',
+           .function = at_word("count") ? Function::count
+                       : at_word("min") ? Function::min
+                                        : Function::max};
+    advance();
+    advance();
+    do {
+      if (!lexer_.at(Symbol::name) || !is_variable(lexer_.token()))
+        fail("expected a variable, as in count(y), count(y, z), min(y) or max(y)");
+      term(out.arguments.emplace_back());
+      out.text += (out.arguments.size() > 1 ? ", " : "") + out.arguments.back().text;
+    } while (out.function == Function::count && accept(Symbol::comma));
+    expect(Symbol::close, "expected ), as in count(y), count(y, z), min(y) or max(y)");
+    out.text += ')';
+  }
+
   void term(Term& term) {
+    if (at_aggregate()) fail(kMisplacedAggregate);
+    lexer_.prefer_number();
     const Token& token = lexer_.token();
     term.position = token.position;
     term.spelling = token.spelling;
@@ -188,6 +288,21 @@ class Parser {
       fail("expected a variable such as x, a vertex such as \"Nobel\" or a parameter such as $who");
     }
     advance();
+    if (term.spelling == Spelling::quoted) literal_suffix(term);
+  }
+
+  void literal_suffix(Term& term) {
+    if (lexer_.at(Symbol::language)) {
+      term.language = lexer_.token().written.substr(1);
+      if (term.language.empty()) fail("expected a language, as in \"chat\"@fr");
+      advance();
+    } else if (accept(Symbol::caret)) {
+      if (!accept(Symbol::caret) || !lexer_.at(Symbol::name))
+        fail("expected ^^ and a datatype, as in \"true\"^^xsd:boolean");
+      const Token& type = lexer_.token();
+      term.arguments.push_back({Term::Kind::vertex, type.position, type.spelling, type.text()});
+      advance();
+    }
   }
 
   // The functions below fill in an empty Expr.
@@ -206,23 +321,38 @@ class Parser {
 
   template <Kind kKind>
   Height operand(Expr& out) {
-    if constexpr (kKind == Kind::choice) return infix<Kind::meet>(out);
-    if constexpr (kKind == Kind::meet) return infix<Kind::concat>(out);
+    if constexpr (kKind == Kind::choice) return filtered(out);
     return unary(out);
+  }
+
+  // `&` and `\` bind alike, from the left.
+  Height filtered(Expr& out) {
+    const Position position = lexer_.token().position;
+    Height height = infix<Kind::concat>(out);
+    while (lexer_.at(Symbol::ampersand) || lexer_.at(Symbol::backslash)) {
+      const Symbol sign = lexer_.token().symbol;
+      wrap(out, sign == Symbol::ampersand ? Kind::meet : Kind::difference, position, 4);
+      while (accept(sign)) height = std::max(height, infix<Kind::concat>(out.parts.emplace_back()));
+      height = above(height, position);
+    }
+    return height;
   }
 
   bool accept_infix(Kind kind) {
     if (kind == Kind::choice) return accept(Symbol::bar);
-    if (kind == Kind::meet) return accept(Symbol::ampersand);
     return accept(Symbol::slash) || lexer_.at(Symbol::name) || lexer_.at(Symbol::family) ||
-           lexer_.at(Symbol::open) || lexer_.at(Symbol::caret);
+           lexer_.at(Symbol::open) || lexer_.at(Symbol::caret) || lexer_.at(Symbol::percent) ||
+           lexer_.at(Symbol::bang) || lexer_.at(Symbol::open_square);
   }
 
   Height unary(Expr& out) {
     const Position position = lexer_.token().position;
     Height inversions = 0;
     while (accept(Symbol::caret)) inversions = above(inversions, position);
-    Height height = lexer_.at(Symbol::open) ? group(out) : leaf(out);
+    Height height = lexer_.at(Symbol::open)          ? group(out)
+                    : lexer_.at(Symbol::open_square) ? test(out)
+                    : lexer_.at(Symbol::bang)        ? negation(out)
+                                                     : leaf(out);
     while (postfix(out)) height = above(height, position);
     for (; inversions > 0; --inversions) {
       height = above(height, position);
@@ -244,11 +374,68 @@ class Parser {
     return height;
   }
 
+  // `[p]`, `[= t]`, or `[p = t]`, which is `[p/[= t]]`.
+  [[gnu::noinline]] Height test(Expr& out) {
+    const Position position = lexer_.token().position;
+    groups_ = above(groups_, position);
+    advance();
+    const bool has_path = !lexer_.at(Symbol::comparison);
+    Height height = has_path ? expression(out) : 0;
+    if (lexer_.at(Symbol::comparison)) {
+      if (has_path) {
+        wrap(out, Kind::concat, position, 2);
+        height = above(height, position);
+      }
+      Expr& last = has_path ? out.parts.emplace_back() : out;
+      last.kind = Kind::condition;
+      last.position = lexer_.token().position;
+      last.condition = std::make_shared<const Condition>(condition());
+      if (const Term& operand = last.condition->operands[0]; operand.kind == Term::Kind::variable)
+        fail_at(
+            operand.position,
+            "a test compares with a constant or a parameter, as in [= \"ann\"]; put this name in "
+            "quotes, or compare variables in a rule's body, as in x != y");
+    }
+    if (lexer_.at(Symbol::end)) fail_at(position, "this bracket is never closed; add ]");
+    expect(Symbol::close_square,
+           "expected an operator, a condition or ], as in [knows] or [age >= 18]");
+    --groups_;
+    wrap(out, Kind::test, position, 1);
+    return above(height, position);
+  }
+
+  // `![p]`, which is `id \ [p]`; or `!a`, `!^a` and `!(a | ^b)`.
+  [[gnu::noinline]] Height negation(Expr& out) {
+    const Position position = out.position = lexer_.token().position;
+    advance();
+    if (lexer_.at(Symbol::open_square)) {
+      wrap(out, Kind::difference, position, 2);
+      return above(test(out.parts.emplace_back()), position);
+    }
+    constexpr const char* kOnlyLabels =
+        "! takes labels, as in !a or !(a | ^b), or a test, as in ![a/b]; for the pairs of p that "
+        "are not pairs of q, write p \\ q";
+    out.kind = Kind::other_label;
+    const bool is_list = accept(Symbol::open);
+    do {
+      const bool is_inverse = accept(Symbol::caret);
+      if (!lexer_.at(Symbol::name) ||
+          (is_bare_name(lexer_.token()) && is_identity_keyword(lexer_.token().written)))
+        fail(kOnlyLabels);
+      Expr& label = out.parts.emplace_back();
+      leaf(label);
+      if (is_inverse) wrap(label, Kind::inverse, label.position, 1);
+    } while (is_list && accept(Symbol::bar));
+    if (is_list) expect(Symbol::close, kOnlyLabels);
+    return 2;
+  }
+
   [[gnu::noinline]] Height leaf(Expr& out) {
     const Token& token = lexer_.token();
+    out.position = token.position;
+    if (accept(Symbol::percent)) return out.kind = Kind::other_label, 0;
     if (!lexer_.at(Symbol::name) && !lexer_.at(Symbol::family))
       fail("expected a label, id, ^ or ( here; the empty path is written eps");
-    out.position = token.position;
     if (!is_bare_name(token) || !is_identity_keyword(token.written)) {
       out.kind = lexer_.at(Symbol::name) ? Kind::name : Kind::family;
       out.spelling = token.spelling;
@@ -349,7 +536,13 @@ Program parse(std::string_view text, Budget& budget) {
     refuse(text, 0,
            "the query passes the limit of " + std::to_string(kMaxTextBytes >> 20) +
                " MiB of text; split it into several");
-  return Parser(text, budget).program();
+  try {
+    return Parser(text, budget).program();
+  } catch (const Failure& failure) {
+    if (failure.fault() != Fault::invalid_query) throw;
+    if (const auto remark = remark_on_language(text)) refuse(text, 0, *remark);
+    throw;
+  }
 }
 
 }  // namespace waymark::query::syntax

@@ -20,6 +20,17 @@ BlockSet BlockSet::intersection(const BlockSet& a, const BlockSet& b, Budget& bu
   return both;
 }
 
+BlockSet BlockSet::difference(const BlockSet& a, const BlockSet& b, Budget& budget) {
+  BlockSet rest;
+  rest.first_word_ = a.first_word_;
+  rest.words_ = Buffer<bits::Word>(a.words_.begin(), a.words_.end(), budget);
+  const std::size_t end = std::min(a.end_word(), b.end_word());
+  for (std::size_t word = std::max(a.first_word_, b.first_word_); word < end; ++word)
+    rest.words_[word - a.first_word_] &= ~*b.words_from(word);
+  rest.trim();
+  return rest;
+}
+
 BlockSet BlockSet::union_of(const BlockSet& a, const BlockSet& b, Budget& budget) {
   if (b.empty()) return a;
   BlockSet either = a.widened(b.first_word_, b.end_word(), budget);

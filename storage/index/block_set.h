@@ -19,6 +19,7 @@ class BlockSet {
 
   static BlockSet intersection(const BlockSet& a, const BlockSet& b, Budget& budget);
   static BlockSet union_of(const BlockSet& a, const BlockSet& b, Budget& budget);
+  static BlockSet difference(const BlockSet& a, const BlockSet& b, Budget& budget);
   // This set with each of `blocks`, which ascend, put in if it is out and out if it is in.
   BlockSet toggled(std::span<const BlockId> blocks) const;
 

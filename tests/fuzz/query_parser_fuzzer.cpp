@@ -19,14 +19,27 @@ void check(const syntax::Expr& expr, std::size_t text_size, std::size_t depth = 
   switch (expr.kind) {
     case Kind::name:
     case Kind::family:
+    case Kind::condition:
     case Kind::identity: require(parts == 0, "a leaf has no parts"); break;
     case Kind::inverse:
-    case Kind::repeat: require(parts == 1, "an inverse or a repetition has one part"); break;
+    case Kind::test:
+    case Kind::repeat:
+      require(parts == 1, "an inverse, a test or a repetition has one part");
+      break;
+    case Kind::other_label:
+      for (const syntax::Expr& part : expr.parts)
+        require((part.kind == Kind::inverse ? part.parts.at(0) : part).kind == Kind::name,
+                "a negated set holds labels");
+      break;
     case Kind::concat:
     case Kind::meet:
+    case Kind::difference:
     case Kind::choice: require(parts >= 2, "an infix operator has two parts or more"); break;
   }
   require(expr.min <= expr.max.value_or(syntax::kMaxRepetition), "a repetition's bounds ascend");
+  require(
+      (expr.kind == Kind::condition) == (expr.condition && expr.condition->operands.size() == 1),
+      "a test has one operand, and nothing else has any");
   if (expr.kind == Kind::name && !expr.text.empty()) {
     Budget budget;
     const syntax::Program again = syntax::parse(syntax::spell_label(expr.text), budget);
@@ -35,6 +48,17 @@ void check(const syntax::Expr& expr, std::size_t text_size, std::size_t depth = 
             "a label parses back from its spelling");
   }
   for (const syntax::Expr& part : expr.parts) check(part, text_size, depth + 1);
+}
+
+void check(const syntax::Atom& atom, std::size_t text_size) {
+  using Form = syntax::Atom::Kind;
+  const std::size_t terms = atom.kind == Form::edge ? 3 : atom.kind == Form::path ? 2 : 1;
+  require(atom.kind == Form::head || atom.terms.size() == terms, "an atom has its terms");
+  for (const syntax::Term& term : atom.terms) {
+    require(term.position <= text_size, "a position lies in the text");
+    require(term.kind != syntax::Term::Kind::aggregate, "a body has no aggregate");
+  }
+  check(atom.path, text_size);
 }
 
 void run(std::string_view text) {
@@ -52,7 +76,7 @@ void run(std::string_view text) {
   for (const syntax::Production& production : program.productions)
     check(production.body, text.size());
   for (const syntax::Rule& rule : program.rules)
-    for (const syntax::Atom& atom : rule.body) check(atom.path, text.size());
+    for (const syntax::Atom& atom : rule.body) check(atom, text.size());
 }
 
 }  // namespace

@@ -17,13 +17,21 @@ void add_all(const Graph& graph, Batch& batch) {
 
 }  // namespace
 
-Table collect(Rows rows, bool with_lengths) {
+Table in_order(Rows rows, bool with_lengths, bool with_paths) {
   Table table;
   for (const Row& row : rows) {
     std::vector<std::string>& fields = table.emplace_back();
     for (std::size_t column = 0; column < row.size(); ++column) fields.push_back(row[column]);
     if (with_lengths) fields.push_back(std::to_string(row.length()));
+    if (!with_paths) continue;
+    for (const Step& step : row.path())
+      fields.insert(fields.end(), {(step.inverse ? "^" : "") + step.label, step.to});
   }
+  return table;
+}
+
+Table collect(Rows rows, bool with_lengths) {
+  Table table = in_order(std::move(rows), with_lengths);
   std::ranges::sort(table);
   return table;
 }

@@ -9,6 +9,9 @@
 
 namespace waymark::test {
 
+// The rows as they come. With `paths`, each has its steps at the end, as in naive_paths.
+Table in_order(Rows rows, bool with_lengths = false, bool with_paths = false);
+
 // Draws the rows and sorts them. A row that comes twice stays twice, so a comparison shows it.
 Table collect(Rows rows, bool with_lengths = false);
 

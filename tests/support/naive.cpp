@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <functional>
 
+#include "tests/support/naive_values.h"
+
 namespace waymark::test {
 namespace {
 
@@ -31,35 +33,87 @@ Lengths compose(const Lengths& first, const Lengths& second) {
   return result;
 }
 
-// Calls `visit` with every binding of the variables to their values that `allows` at each step.
+// Of each pair, its shortest paths, as a label and a vertex for each step.
+using Paths = std::map<Lengths::key_type, Tuples>;
+
+void offer(Paths& into, const Lengths::key_type& pair, const std::vector<std::string>& path) {
+  Tuples& known = into[pair];
+  if (!known.empty() && path.size() < known.begin()->size()) known.clear();
+  if (known.empty() || path.size() == known.begin()->size()) known.insert(path);
+}
+
+Paths unite(Paths first, const Paths& second) {
+  for (const auto& [pair, paths] : second)
+    for (const std::vector<std::string>& path : paths) offer(first, pair, path);
+  return first;
+}
+
+Paths compose(const Paths& first, const Paths& second) {
+  Paths result;
+  for (const auto& [pair, heads] : first) {
+    auto next = second.lower_bound({pair.second, ""});
+    for (; next != second.end() && next->first.first == pair.second; ++next) {
+      for (const std::vector<std::string>& head : heads) {
+        for (std::vector<std::string> path : next->second) {
+          path.insert(path.begin(), head.begin(), head.end());
+          offer(result, {pair.first, next->first.second}, path);
+        }
+      }
+    }
+  }
+  return result;
+}
+
+template <class Relation>
+Relation repetitions(Relation identity, const Relation& body, unsigned min,
+                     std::optional<unsigned> max) {
+  Relation result = std::move(identity);
+  for (unsigned round = 0; round < min; ++round) result = compose(result, body);
+  for (unsigned round = min; !max || round < *max; ++round) {
+    Relation longer = unite(compose(result, body), result);
+    if (longer == result) break;
+    result = std::move(longer);
+  }
+  return result;
+}
+
+// Calls `visit` with every binding of the variables to their values.
 void bind_each(const std::map<std::string, Names>& values,
-               const std::function<bool(const Binding&)>& allows,
                const std::function<void(const Binding&)>& visit, Binding& binding) {
-  if (!allows(binding)) return;
   if (binding.size() == values.size()) return visit(binding);
   const auto& [variable, choices] = *std::next(values.begin(), std::ssize(binding));
   for (const std::string& value : choices) {
     binding[variable] = value;
-    bind_each(values, allows, visit, binding);
+    bind_each(values, visit, binding);
   }
   binding.erase(variable);
 }
 
+bool is_variable(const Term& term) { return term.kind == Term::Kind::variable; }
+
+bool is_among(const std::string& name, const std::optional<std::string>& one,
+              const std::optional<std::vector<std::string>>& many) {
+  return (!one && !many) || name == one || (many && std::ranges::count(*many, name) > 0);
+}
+
+bool has_wanted_ends(const std::vector<std::string>& row, const QueryOptions& options) {
+  return row.size() < 2 || (is_among(row[0], options.from, options.sources) &&
+                            is_among(row[1], options.to, options.targets));
+}
+
 class Evaluator {
  public:
-  // The definitions mean their least fixed point.
+  // A grammar means its least fixed point. A rule may use it, and the heads before its own.
   Evaluator(const Graph& graph, const Query& query, const QueryOptions& options)
       : graph_(graph), options_(options) {
     for (bool changed = true; changed;) {
       const std::map<std::string, Lengths> before = defined_;
       for (const auto& [head, body] : query.productions)
         defined_[head] = unite(alternatives(body), defined_[head]);
-      for (const Rule& rule : query.rules) {
-        if (rule.head == "ans" || rule.terms.size() != 2) continue;
-        for (const auto& tuple : matches(rule)) offer(defined_[rule.head], {tuple[0], tuple[1]}, 0);
-      }
       changed = defined_ != before;
     }
+    for (const Rule& rule : query.rules)
+      if (rule.head != "ans") define(rule);
   }
 
   Lengths pairs(const Expr& expr, const Binding& suffixes = {}) const {
@@ -69,7 +123,7 @@ class Evaluator {
       case Kind::label: return edges(expr.name);
       case Kind::family: return edges(expr.name + suffixes.at(expr.variable));
       case Kind::defined: return defined_.contains(expr.name) ? defined_.at(expr.name) : result;
-      case Kind::repeat: return repetitions(part(0), expr.min, expr.max);
+      case Kind::repeat: return repetitions(pairs(identity()), part(0), expr.min, expr.max);
       case Kind::concat: return compose(part(0), part(1));
       case Kind::choice: return unite(part(0), part(1));
       case Kind::identity:
@@ -78,42 +132,53 @@ class Evaluator {
       case Kind::inverse:
         for (const auto& [pair, length] : part(0)) result[{pair.second, pair.first}] = length;
         break;
+      case Kind::others:
+        for (const Expr& each : other_labels(graph_, expr))
+          result = unite(std::move(result), pairs(each));
+        break;
+      case Kind::test:
+      case Kind::failed_test: {
+        Names passing;
+        for (const auto& [pair, length] : expr.parts.empty() ? pairs(identity()) : part(0))
+          if (meets(pair.second, expr.condition, {})) passing.insert(pair.first);
+        for (const std::string& vertex : graph_.vertices)
+          if (passing.contains(vertex) == (expr.kind == Kind::test)) result[{vertex, vertex}] = 0;
+        break;
+      }
       case Kind::meet:
+      case Kind::difference:
         result = part(0);
-        std::erase_if(result, [filter = part(1)](const auto& entry) {
-          return !filter.contains(entry.first);
+        std::erase_if(result, [&, filter = part(1)](const auto& entry) {
+          return filter.contains(entry.first) == (expr.kind == Kind::difference);
         });
     }
     return result;
   }
 
   Tuples matches(const Rule& rule) const {
-    const std::vector<Lengths> relations = atom_relations(rule);
-    const auto allows = [&](const Binding& binding) {
-      for (std::size_t i = 0; i < relations.size(); ++i) {
-        const auto source = value(rule.body[i].source, binding);
-        const auto target = value(rule.body[i].target, binding);
-        if (source && target && !relations[i].contains({*source, *target})) return false;
-      }
-      Names distinct;
-      for (const auto& [variable, vertex] : binding) distinct.insert(vertex);
-      return options_.match != Match::isomorphism || distinct.size() == binding.size();
-    };
     Tuples tuples;
-    const auto visit = [&](const Binding& binding) {
-      std::vector<std::string> tuple;
-      for (const Term& term : rule.terms) {
-        tuple.push_back(*value(term, binding));
-        if (!graph_.vertices.contains(tuple.back())) return;
-      }
+    // For each group and each aggregate, the values of its arguments.
+    std::map<std::vector<std::string>, std::vector<Tuples>> groups;
+    if (rule.terms.empty()) groups[{}].resize(rule.aggregates.size());
+    for_each_match(rule, [&](const Binding& binding) {
+      const std::vector<std::string> tuple = values(rule.terms, binding);
+      for (std::size_t i = 0; i < tuple.size(); ++i)
+        if (!is_variable(rule.terms[i]) && !graph_.vertices.contains(tuple[i])) return;
       tuples.insert(tuple);
-    };
-    std::map<std::string, Names> values;
-    for (const Atom& atom : rule.body)
-      for (const Term* term : {&atom.source, &atom.target})
-        if (term->kind == Term::Kind::variable) values[term->name] = graph_.vertices;
-    Binding binding;
-    bind_each(values, allows, visit, binding);
+      groups[tuple].resize(rule.aggregates.size());
+      for (std::size_t i = 0; i < rule.aggregates.size(); ++i) {
+        const std::vector<std::string> arguments = values(rule.aggregates[i].arguments, binding);
+        if (std::ranges::count(arguments, "") == 0) groups[tuple][i].insert(arguments);
+      }
+    });
+    if (rule.aggregates.empty()) return tuples;
+    tuples.clear();
+    for (const auto& [group, arguments] : groups) {
+      std::vector<std::string> row = group;
+      for (std::size_t i = 0; i < arguments.size(); ++i)
+        row.push_back(aggregate(rule.aggregates[i].function, arguments[i]));
+      tuples.insert(row);
+    }
     return tuples;
   }
 
@@ -146,21 +211,126 @@ class Evaluator {
   }
 
  private:
+  struct Head {
+    Tuples rows;
+    std::set<std::size_t> label_columns;
+  };
+
+  void define(const Rule& rule) {
+    Head& head = heads_[rule.head];
+    head.rows.merge(matches(rule));
+    for (std::size_t i = 0; i < rule.terms.size(); ++i)
+      if (is_variable(rule.terms[i]) && !vertex_variables(rule).contains(rule.terms[i].name))
+        head.label_columns.insert(i);
+    for (const auto& row : head.rows)
+      if (row.size() == 2 && graph_.vertices.contains(row[0]) && graph_.vertices.contains(row[1]))
+        offer(defined_[rule.head], {row[0], row[1]}, 0);
+  }
+
+  // Those that must differ under isomorphism: all that are bound, unless only to labels.
+  Names vertex_variables(const Rule& rule) const {
+    Names variables;
+    for (const Atom& atom : rule.body) {
+      const std::vector<Term> terms = atom.terms();
+      for (std::size_t i = 0; i < terms.size() && atom.mode == Atom::Mode::positive; ++i) {
+        const bool is_label = atom.head.empty() ? terms.size() == 3 && i == 1
+                                                : heads_.at(atom.head).label_columns.contains(i);
+        if (is_variable(terms[i]) && !is_label) variables.insert(terms[i].name);
+      }
+    }
+    return variables;
+  }
+
+  Tuples rows_of(const Atom& atom) const {
+    if (!atom.head.empty()) return heads_.at(atom.head).rows;
+    Tuples rows;
+    if (atom.label.empty()) {
+      for (const auto& [pair, length] : pairs(atom.path)) rows.insert({pair.first, pair.second});
+    } else {
+      for (const Edge& edge : graph_.edges) rows.insert({edge.source, edge.label, edge.target});
+    }
+    return rows;
+  }
+
+  // The binding with the new variables of some terms, once for each row that agrees with it.
+  std::vector<Binding> extensions(const Binding& binding, const std::vector<Term>& terms,
+                                  const Tuples& rows) const {
+    std::vector<std::optional<std::string>> known;
+    for (const Term& term : terms) known.push_back(value(term, binding));
+    std::vector<std::string> prefix;
+    while (prefix.size() < known.size() && known[prefix.size()])
+      prefix.push_back(*known[prefix.size()]);
+    std::vector<Binding> found;
+    for (const auto& row : std::ranges::subrange(rows.lower_bound(prefix), rows.end())) {
+      if (!std::equal(prefix.begin(), prefix.end(), row.begin())) break;
+      const auto allows = [](const auto& fixed, const auto& cell) {
+        return !fixed || fixed == cell;
+      };
+      bool agrees = std::ranges::equal(known, row, allows);
+      Binding longer = agrees ? binding : Binding();
+      for (std::size_t i = 0; i < terms.size() && agrees; ++i)
+        agrees = known[i] || longer.emplace(terms[i].name, row[i]).first->second == row[i];
+      if (agrees) found.push_back(std::move(longer));
+    }
+    return found;
+  }
+
+  // Joins the positive atoms first, as they bind what the others ask about.
+  void for_each_match(const Rule& rule, const std::function<void(const Binding&)>& visit) const {
+    std::vector<Atom> atoms = rule.body;
+    std::ranges::stable_sort(atoms, {}, &Atom::mode);
+    std::vector<Tuples> rows;
+    for (const Atom& atom : atoms) rows.push_back(rows_of(atom));
+    const Names distinct = options_.match == Match::isomorphism ? vertex_variables(rule) : Names();
+    const auto holds = [&](const Binding& binding) {
+      Names taken;
+      for (const std::string& variable : distinct) taken.insert(binding.at(variable));
+      return taken.size() == distinct.size() &&
+             std::ranges::all_of(rule.comparisons, [&](const Comparison& each) {
+               return meets(binding.at(each.variable), each.condition, binding) != each.negated;
+             });
+    };
+    const std::function<void(std::size_t, const Binding&)> join = [&](std::size_t at,
+                                                                      const Binding& binding) {
+      if (at == atoms.size()) return holds(binding) ? visit(binding) : void();
+      const std::vector<Binding> longer = extensions(binding, atoms[at].terms(), rows[at]);
+      if (longer.empty() && atoms[at].mode != Atom::Mode::positive) join(at + 1, binding);
+      if (atoms[at].mode == Atom::Mode::negated) return;
+      for (const Binding& each : longer) join(at + 1, each);
+    };
+    join(0, {});
+  }
+
+  static std::string aggregate(const std::string& function, const Tuples& arguments) {
+    if (function == "count") return std::to_string(arguments.size());
+    std::vector<std::string> names;
+    for (const std::vector<std::string>& each : arguments) names.push_back(each[0]);
+    std::ranges::sort(names, comes_before);
+    return names.empty() ? "" : function == "min" ? names.front() : names.back();
+  }
+
+  bool meets(const std::string& name, const Condition& condition, const Binding& binding) const {
+    const std::string& sign = condition.sign;
+    if (sign.empty()) return true;
+    if (sign == "=" || sign == "!=" || sign == "in")
+      return (std::ranges::count(values(condition.operands, binding), name) > 0) == (sign != "!=");
+    const Term& operand = condition.operands.at(0);
+    if (sign == "~") return contains_match(name, operand.name);
+    if (operand.kind == Term::Kind::vertex) return compares_by_text(name, sign, operand.name);
+    return compares(name, sign, is_variable(operand) ? binding.at(operand.name) : operand.name);
+  }
+
+  // A variable that is not bound has the empty name.
+  std::vector<std::string> values(const std::vector<Term>& terms, const Binding& binding) const {
+    std::vector<std::string> names;
+    for (const Term& term : terms) names.push_back(value(term, binding).value_or(""));
+    return names;
+  }
+
   Lengths edges(const std::string& name) const {
     Lengths result;
     for (const Edge& edge : graph_.edges)
       if (edge.label == name) result[{edge.source, edge.target}] = 1;
-    return result;
-  }
-
-  Lengths repetitions(const Lengths& body, unsigned min, std::optional<unsigned> max) const {
-    Lengths result = pairs(identity());
-    for (unsigned round = 0; round < min; ++round) result = compose(result, body);
-    for (unsigned round = min; !max || round < *max; ++round) {
-      Lengths longer = unite(compose(result, body), result);
-      if (longer == result) break;
-      result = std::move(longer);
-    }
     return result;
   }
 
@@ -172,7 +342,7 @@ class Evaluator {
     Lengths result;
     Binding binding;
     bind_each(
-        suffixes, [](const Binding&) { return true; },
+        suffixes,
         [&](const Binding& chosen) { result = unite(std::move(result), pairs(body, chosen)); },
         binding);
     return result;
@@ -196,7 +366,11 @@ class Evaluator {
   }
 
   std::optional<std::string> value(const Term& term, const Binding& binding) const {
-    if (term.kind == Term::Kind::vertex) return term.name;
+    if (term.kind == Term::Kind::vertex || term.kind == Term::Kind::number) {
+      const std::string literal = literal_for(term);
+      const bool is_known = graph_.vertices.contains(term.name);
+      return !is_known && graph_.vertices.contains(literal) ? literal : term.name;
+    }
     if (term.kind == Term::Kind::parameter) return options_.params.at(term.name);
     if (binding.contains(term.name)) return binding.at(term.name);
     return std::nullopt;
@@ -222,7 +396,39 @@ class Evaluator {
   const Graph& graph_;
   const QueryOptions& options_;
   std::map<std::string, Lengths> defined_;
+  std::map<std::string, Head> heads_;
 };
+
+// Those of the inverse if `backward`.
+Paths shortest_paths(const Graph& graph, const Expr& expr, bool backward) {
+  const auto part = [&](std::size_t i) { return shortest_paths(graph, expr.parts[i], backward); };
+  const auto pairs = [&] { return naive_lengths(graph, backward ? inverse(expr) : expr); };
+  Paths result;
+  switch (expr.kind) {
+    case Kind::inverse: return shortest_paths(graph, expr.parts[0], !backward);
+    case Kind::concat: return backward ? compose(part(1), part(0)) : compose(part(0), part(1));
+    case Kind::choice: return unite(part(0), part(1));
+    case Kind::repeat:
+      return repetitions(shortest_paths(graph, identity(), false), part(0), expr.min, expr.max);
+    case Kind::label:
+      for (const auto& [pair, length] : pairs())
+        offer(result, pair, {(backward ? "^" : "") + expr.name, pair.second});
+      break;
+    case Kind::others:
+      for (const Expr& each : other_labels(graph, expr))
+        result = unite(std::move(result), shortest_paths(graph, each, backward));
+      break;
+    case Kind::meet:
+    case Kind::difference:
+      result = part(0);
+      std::erase_if(result,
+                    [kept = pairs()](const auto& each) { return !kept.contains(each.first); });
+      break;
+    default:
+      for (const auto& [pair, length] : pairs()) result[pair] = {{}};
+  }
+  return result;
+}
 
 Expr answer_of(const Query& query) {
   return query.expression ? *query.expression : defined(query.productions.at(0).head);
@@ -252,6 +458,24 @@ std::string Graph::text() const {
   return text;
 }
 
+std::vector<Expr> other_labels(const Graph& graph, const Expr& set) {
+  Names labels;
+  for (const Edge& edge : graph.edges) labels.insert(edge.label);
+  std::vector<Expr> others;
+  for (const Kind direction : {Kind::label, Kind::inverse}) {
+    Names left = labels;
+    bool is_taken = set.parts.empty() && direction == Kind::label;
+    for (const Expr& part : set.parts) {
+      if (part.kind != direction) continue;
+      is_taken = true;
+      left.erase(direction == Kind::label ? part.name : part.parts[0].name);
+    }
+    for (const std::string& name : is_taken ? left : Names())
+      others.push_back(direction == Kind::label ? label(name) : inverse(label(name)));
+  }
+  return others;
+}
+
 Lengths naive_lengths(const Graph& graph, const Expr& path) {
   return naive_lengths(graph, Query{.expression = path});
 }
@@ -278,14 +502,23 @@ Table naive_rows(const Graph& graph, const Query& query, const QueryOptions& opt
     for (const Rule& rule : query.rules)
       if (is_answer(rule)) tuples.merge(evaluator.matches(rule));
   }
-  std::erase_if(tuples, [&](const std::vector<std::string>& row) {
-    return (options.from && row[0] != *options.from) || (options.to && row[1] != *options.to);
-  });
+  std::erase_if(tuples, [&](const auto& row) { return !has_wanted_ends(row, options); });
   return {tuples.begin(), tuples.end()};
 }
 
 Table naive_rows(const Graph& graph, const Expr& path, const QueryOptions& options) {
   return naive_rows(graph, Query{.expression = path}, options);
+}
+
+Table naive_paths(const Graph& graph, const Expr& path, const QueryOptions& options) {
+  Table rows;
+  for (const auto& [pair, paths] : shortest_paths(graph, path, false)) {
+    for (std::vector<std::string> row : paths) {
+      row.insert(row.begin(), {pair.first, pair.second});
+      if (has_wanted_ends(row, options)) rows.push_back(row);
+    }
+  }
+  return rows;
 }
 
 }  // namespace waymark::test

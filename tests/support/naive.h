@@ -43,13 +43,21 @@ using Lengths = std::map<std::pair<std::string, std::string>, std::uint64_t>;
 // Sorted rows. A length is one more column, in decimal.
 using Table = std::vector<std::vector<std::string>>;
 
+// The labels and inverted labels that `%` or a negated set stands for.
+std::vector<Expr> other_labels(const Graph& graph, const Expr& set);
+
 Lengths naive_lengths(const Graph& graph, const Expr& path);
 // Of the query's expression, or else of its first non-terminal.
 Lengths naive_lengths(const Graph& graph, const Query& query);
 
-// What Database::query gives for query.text(). It heeds from, to, lengths, paths (as lengths),
-// match and params. The answer is the expression, else the head `ans`, else the first non-terminal.
+// What Database::query gives for query.text(). It heeds from, to, sources, targets, lengths, paths
+// (as lengths), match and params. The answer is the expression, else the head `ans`, else the first
+// non-terminal.
 Table naive_rows(const Graph& graph, const Query& query, const QueryOptions& options = {});
 Table naive_rows(const Graph& graph, const Expr& path, const QueryOptions& options = {});
+
+// Every shortest path of each pair, as a row of the source, the target, and for each step its
+// label, after a `^` if it goes backward, and the vertex that it arrives at.
+Table naive_paths(const Graph& graph, const Expr& path, const QueryOptions& options = {});
 
 }  // namespace waymark::test

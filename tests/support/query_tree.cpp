@@ -49,14 +49,36 @@ std::string term_text(const Term& term) {
   return term.kind == Term::Kind::parameter ? '$' + term.name : term.name;
 }
 
+std::string list_text(const std::vector<Term>& terms) {
+  std::string text;
+  for (const Term& term : terms) text += (text.empty() ? "" : ", ") + term_text(term);
+  return text;
+}
+
+std::string condition_text(const Condition& condition) {
+  if (condition.sign.empty()) return "";
+  const std::string operands = list_text(condition.operands);
+  return ' ' + condition.sign + ' ' + (condition.sign == "in" ? '(' + operands + ')' : operands);
+}
+
+std::string atom_text(const Atom& atom) {
+  const std::string mode = atom.mode == Atom::Mode::negated    ? "not "
+                           : atom.mode == Atom::Mode::optional ? "optional "
+                                                               : "";
+  if (!atom.head.empty()) return mode + atom.head + '(' + list_text(atom.arguments) + ')';
+  return mode + '(' + term_text(atom.source) + ", " +
+         (atom.label.empty() ? atom.path.text() : '?' + atom.label) + ", " +
+         term_text(atom.target) + ')';
+}
+
 std::string rule_text(const Rule& rule) {
-  std::string text = rule.head + '(';
-  for (const Term& term : rule.terms) text += (text.ends_with('(') ? "" : ", ") + term_text(term);
+  std::string text = rule.head + '(' + list_text(rule.terms);
+  for (const auto& [function, arguments] : rule.aggregates)
+    text += (text.ends_with('(') ? "" : ", ") + function + '(' + list_text(arguments) + ')';
   text += ") <- ";
-  for (const Atom& atom : rule.body) {
-    text += text.ends_with(')') ? ", (" : "(";
-    text += term_text(atom.source) + ", " + atom.path.text() + ", " + term_text(atom.target) + ')';
-  }
+  for (const Atom& atom : rule.body) text += (text.ends_with(')') ? ", " : "") + atom_text(atom);
+  for (const auto& [variable, condition, negated] : rule.comparisons)
+    text += (negated ? ", not " : ", ") + variable + condition_text(condition);
   return text;
 }
 
@@ -81,6 +103,10 @@ Expr operator/(Expr first, Expr second) {
 Expr operator&(Expr first, Expr second) {
   return node(Kind::meet, std::move(first), std::move(second));
 }
+Expr operator-(Expr first, Expr second) {
+  return node(Kind::difference, std::move(first), std::move(second));
+}
+
 Expr operator|(Expr first, Expr second) {
   return node(Kind::choice, std::move(first), std::move(second));
 }
@@ -89,8 +115,9 @@ Expr operator|(Expr first, Expr second) {
 // needs are written.
 std::string Expr::text() const {
   const auto part = [&](std::size_t i) {
-    const bool is_loose =
-        parts[i].kind > kind || (kind == Kind::repeat && parts[i].kind == Kind::inverse);
+    const bool is_loose = parts[i].kind > kind ||
+                          (kind == Kind::repeat && parts[i].kind == Kind::inverse) ||
+                          (kind == Kind::difference && i == 1 && parts[i].kind >= Kind::meet);
     return is_loose ? '(' + parts[i].text() + ')' : parts[i].text();
   };
   switch (kind) {
@@ -98,13 +125,28 @@ std::string Expr::text() const {
     case Kind::family: return label_text(name) + '$' + variable;
     case Kind::defined: return name;
     case Kind::identity: break;
+    case Kind::others: {
+      std::string set;
+      for (const Expr& each : parts) set += (set.empty() ? "" : " | ") + each.text();
+      return parts.empty() ? "%" : parts.size() == 1 ? '!' + set : "!(" + set + ')';
+    }
+    case Kind::test:
+    case Kind::failed_test:
+      return (kind == Kind::test ? "[" : "![") + (parts.empty() ? "" : parts[0].text()) +
+             condition_text(condition) + ']';
     case Kind::inverse: return '^' + part(0);
     case Kind::repeat: return part(0) + bounds_text(min, max);
     case Kind::concat: return part(0) + '/' + part(1);
     case Kind::meet: return part(0) + " & " + part(1);
+    case Kind::difference: return part(0) + " \\ " + part(1);
     case Kind::choice: return part(0) + " | " + part(1);
   }
   return "id";
+}
+
+std::vector<Term> Atom::terms() const {
+  if (!head.empty()) return arguments;
+  return label.empty() ? std::vector{source, target} : std::vector{source, {label}, target};
 }
 
 std::string Query::text() const {

@@ -8,17 +8,33 @@
 
 namespace waymark::test {
 
+struct Term {
+  enum class Kind : std::uint8_t { variable, vertex, number, parameter };  // a vertex is in quotes
+  std::string name;
+  Kind kind = Kind::variable;
+};
+
+// Such as `>= 18`. With no sign it always holds.
+struct Condition {
+  std::string sign{};  // = != < <= > >= ~ in
+  std::vector<Term> operands{};
+};
+
 struct Expr {
   enum class Kind : std::uint8_t {
-    label,     // `name`
-    family,    // the label `name` followed by the value of `variable`
-    defined,   // the non-terminal or binary head `name`
-    identity,  //
-    inverse,   // one part
-    repeat,    // one part, `min` to `max` times
-    concat,    // two parts
-    meet,      // two parts
-    choice,    // two parts
+    label,        // `name`
+    family,       // the label `name` followed by the value of `variable`
+    defined,      // the non-terminal or binary head `name`
+    identity,     //
+    others,       // any label but the parts, which are labels or their inverses
+    test,         // `[part condition]`, where either may be absent
+    failed_test,  // the same after `!`
+    inverse,      // one part
+    repeat,       // one part, `min` to `max` times
+    concat,       // two parts
+    meet,         // two parts
+    difference,   // two parts
+    choice,       // two parts
   };
 
   Kind kind = Kind::identity;
@@ -27,6 +43,7 @@ struct Expr {
   unsigned min = 0;
   std::optional<unsigned> max{};
   std::vector<Expr> parts{};
+  Condition condition{};
 
   std::string text() const;
 };
@@ -39,6 +56,7 @@ Expr inverse(Expr body);
 Expr repeat(Expr body, unsigned min, std::optional<unsigned> max = std::nullopt);
 Expr operator/(Expr first, Expr second);
 Expr operator&(Expr first, Expr second);
+Expr operator-(Expr first, Expr second);
 Expr operator|(Expr first, Expr second);
 
 struct Production {
@@ -46,22 +64,39 @@ struct Production {
   Expr body;
 };
 
-struct Term {
-  enum class Kind : std::uint8_t { variable, vertex, parameter };
-  std::string name;
-  Kind kind = Kind::variable;
+// `(source, path, target)`; or with a `label` variable `(source, ?label, target)`; or with a
+// `head`, that head of the `arguments`.
+struct Atom {
+  enum class Mode : std::uint8_t { positive, negated, optional };
+  Term source{};
+  Expr path{};
+  Term target{};
+  Mode mode = Mode::positive;
+  std::string label{};
+  std::string head{};
+  std::vector<Term> arguments{};
+
+  // In the order of the text.
+  std::vector<Term> terms() const;
 };
 
-struct Atom {
-  Term source;
-  Expr path;
-  Term target;
+struct Comparison {
+  std::string variable;
+  Condition condition;
+  bool negated = false;
+};
+
+struct Aggregate {
+  std::string function;  // count, min or max
+  std::vector<Term> arguments;
 };
 
 struct Rule {
   std::string head;
   std::vector<Term> terms;
   std::vector<Atom> body;
+  std::vector<Comparison> comparisons{};
+  std::vector<Aggregate> aggregates{};  // in the head, after the terms
 };
 
 struct Query {

@@ -7,6 +7,14 @@ namespace {
 
 std::string numbered(char letter, unsigned number) { return letter + std::to_string(number); }
 
+std::string vertex_name(unsigned number, const GraphShape& shape) {
+  static const Labels values{
+      "7",          "ann", "10",   "a",     R"("9"^^<http://www.w3.org/2001/XMLSchema#integer>)",
+      "\"bob\"",    "1e1", "-2.5", "\"8\"", "b",
+      "\"ann\"@en", "07"};
+  return shape.has_values && number < values.size() ? values[number] : numbered('v', number);
+}
+
 std::vector<Expr> as_leaves(const Labels& labels) {
   std::vector<Expr> leaves;
   leaves.reserve(labels.size());
@@ -19,8 +27,8 @@ std::vector<Expr> as_leaves(const Labels& labels) {
 Graph Random::graph(const GraphShape& shape) {
   Graph graph;
   for (unsigned i = 0; i < shape.vertices + shape.lone_vertices; ++i)
-    graph.vertices.insert(numbered('v', i));
-  const auto vertex = [&] { return numbered('v', below(shape.vertices)); };
+    graph.vertices.insert(vertex_name(i, shape));
+  const auto vertex = [&] { return vertex_name(below(shape.vertices), shape); };
   for (unsigned i = 0; i < shape.edges; ++i) {
     Edge edge{vertex(), {}, vertex()};
     if (i > 0 && one_in(6)) edge = pick(graph.edges);
@@ -28,7 +36,7 @@ Graph Random::graph(const GraphShape& shape) {
     graph.edges.insert(edge);
   }
   for (unsigned i = 0; i < shape.rare_labels; ++i)
-    graph.edges.insert({vertex(), std::to_string(i), vertex()});
+    graph.edges.insert({vertex(), std::to_string(i) + (shape.has_values ? "r" : ""), vertex()});
   return graph;
 }
 
@@ -67,11 +75,15 @@ Expr Random::tree(unsigned operators, const std::vector<Expr>& leaves, bool is_c
 }
 
 Query Random::grammar(const Labels& labels, const Labels& family_prefixes) {
-  Labels heads{"S", "T", "U"};
-  heads.resize(1 + below(3));
   std::vector<Expr> leaves = as_leaves(labels);
   for (const std::string& prefix : family_prefixes)
     leaves.insert(leaves.end(), {family(prefix, "i"), family(prefix, one_in(2) ? "i" : "j")});
+  return grammar_over(std::move(leaves), labels);
+}
+
+Query Random::grammar_over(std::vector<Expr> leaves, const Labels& labels) {
+  Labels heads{"S", "T", "U"};
+  heads.resize(1 + below(3));
   const std::size_t terminals = leaves.size();
   while (leaves.size() < terminals * 5 / 3 + 1) leaves.push_back(defined(pick(heads)));
 

@@ -25,6 +25,8 @@ struct GraphShape {
   // Further labels with one edge each, named 0, 1 and so on. They sort before the others, so that
   // 64 or more give those large IDs.
   unsigned rare_labels = 0;
+  // If so, the first vertices are named as numbers, words, labels and RDF literals instead.
+  bool has_values = false;
 };
 
 struct RuleShape {
@@ -61,11 +63,29 @@ class Random {
   // Rules for `ans`, cyclic or not, connected or not, with constants from `graph`.
   Query rules(const Graph& graph, const RuleShape& shape = {});
 
+  // A small graph whose names give conditions something to tell apart.
+  Graph graph_of_values();
+  // A path with `%`, negated sets, tests, conditions and differences too.
+  Expr question(unsigned operators, const Graph& graph);
+  // A grammar with those for some of its terminals.
+  Query question_grammar(const Graph& graph);
+  // Rules with those, and with conditions, negated and optional atoms, heads of any arity, label
+  // variables and aggregates.
+  Query question_rules(const Graph& graph);
+
+  // Any of `from`, `to`, `sources` and `targets`.
+  QueryOptions many_ends(const Graph& graph);
   // Each of `from` and `to` is a vertex of the graph one time in three.
   QueryOptions ends(const Graph& graph);
 
  private:
   Expr tree(unsigned operators, const std::vector<Expr>& leaves, bool is_cpq);
+  Query grammar_over(std::vector<Expr> leaves, const Labels& labels);
+  Expr question(unsigned operators, const std::vector<Expr>& leaves, const Graph& graph);
+  Term constant(const Graph& graph);
+  Condition condition(const Graph& graph);
+  Rule question_rule(const std::string& head, unsigned arity, const Query& earlier,
+                     const Graph& graph);
   Expr alternative(const std::vector<Expr>& leaves, const Labels& labels);
   Rule rule(std::string head, unsigned arity, const std::vector<Expr>& leaves, const Graph& graph,
             const RuleShape& shape);

@@ -147,8 +147,11 @@ std::uint64_t write_json_lines(Output& out, Rows& rows, const PrintOptions& opti
     if (&*std::ranges::find(columns, columns[column]) != &columns[column]) continue;
     std::string key = column == 0 ? "" : ",";
     append_json_string(key, columns[column]);
-    cells.add_cell(column, [key = key + ':'](std::string& text, std::string_view name) {
-      append_json_string(text += key, name);
+    cells.add_cell(column, [key = key + ':', is_count = rows.is_count(column)](
+                               std::string& text, std::string_view name) {
+      text += key;
+      is_count || name.empty() ? void(text += name.empty() ? "null" : name)
+                               : append_json_string(text, name);
     });
   }
   return write_lines(

@@ -21,6 +21,7 @@ class TableWriter {
  public:
   TableWriter(Output& out, const Rows& rows, const PrintOptions& options)
       : out_(out),
+        rows_(rows),
         options_(options),
         titles_(column_titles(rows, options)),
         names_(rows.columns().size()),
@@ -53,7 +54,7 @@ class TableWriter {
 
  private:
   std::string shown_name(std::string_view name) const {
-    return one_line(abbreviated(name, options_.prefixes),
+    return one_line(short_form(name, options_.prefixes),
                     options_.max_rows ? kMaxShownCharacters : std::string::npos);
   }
 
@@ -77,10 +78,10 @@ class TableWriter {
     for (std::size_t column = 0; column < cells.size(); ++column) {
       const std::size_t slack =
           widths_[column] - std::min(widths_[column], display_width(cells[column]));
-      const bool is_length = column == names_;
-      if (is_length) text.append(slack, ' ');
+      const bool is_number = column == names_ || (column < names_ && rows_.is_count(column));
+      if (is_number) text.append(slack, ' ');
       text += cells[column];
-      if (column + 1 < cells.size()) text.append(kGap + (is_length ? 0 : slack), ' ');
+      if (column + 1 < cells.size()) text.append(kGap + (is_number ? 0 : slack), ' ');
     }
   }
 
@@ -114,6 +115,7 @@ class TableWriter {
   }
 
   Output& out_;
+  const Rows& rows_;
   const PrintOptions& options_;
   std::vector<std::string> titles_;
   std::size_t names_;  // the columns before `length`

@@ -3,17 +3,10 @@
 #include <algorithm>
 
 #include "engine/formats/rdf/iri.h"
-#include "engine/formats/text/scan.h"
 #include "engine/formats/text/strings.h"
 
 namespace waymark::formats {
 namespace {
-
-constexpr std::string_view kEscaped = "\b\t\n\f\r\"\\";
-constexpr std::string_view kEscapes = "btnfr\"\\";
-constexpr std::string_view kPlainString = "<http://www.w3.org/2001/XMLSchema#string>";
-
-bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' || c == '\x7F'; }
 
 bool is_iri(std::string_view name) {
   return name.size() > 2 && name.front() == '<' && name.back() == '>' &&
@@ -35,31 +28,9 @@ bool is_blank_node(std::string_view name) {
          name[2] != '.';
 }
 
-// The length of the escape that `text` starts with, or 0 if append_literal writes no such thing.
-std::size_t escape_length(std::string_view text) {
-  if (text.size() >= 2 && kEscapes.find(text[1]) != kEscapes.npos) return 2;
-  if (text.size() < 6 || !text.starts_with("\\u00")) return 0;
-  constexpr std::string_view kHex = "0123456789ABCDEF";
-  const std::size_t high = kHex.find(text[4]);
-  const std::size_t low = kHex.find(text[5]);
-  if (high == kHex.npos || low == kHex.npos) return 0;
-  const auto c = static_cast<char>(high * 16 + low);
-  return is_control(c) && kEscaped.find(c) == kEscaped.npos ? 6 : 0;
-}
-
 bool is_literal(std::string_view name) {
-  if (!name.starts_with('"')) return false;
-  std::size_t at = 1;
-  while (at < name.size() && name[at] != '"') {
-    const std::size_t length = name[at] == '\\' ? escape_length(name.substr(at)) : 1;
-    if (length == 0 || is_control(name[at])) return false;
-    at += length;
-  }
-  if (at == name.size()) return false;
-  const std::string_view rest = name.substr(at + 1);
-  if (rest.starts_with("^^")) return is_iri(rest.substr(2)) && rest.substr(2) != kPlainString;
-  return rest.empty() ||
-         (rest[0] == '@' && is_language(rest.substr(1)) && rest == lower_case(rest));
+  const std::optional<query::syntax::Literal> literal = query::syntax::parse_literal(name);
+  return literal && (literal->datatype.empty() || is_iri(literal->datatype));
 }
 
 }  // namespace
@@ -91,27 +62,21 @@ TermKind term_kind(std::string_view name) {
   return is_literal(name) ? TermKind::literal : TermKind::other;
 }
 
-void append_literal(std::string& name, std::string_view text, std::string_view language,
-                    std::string_view datatype) {
-  name += '"';
-  for (;; text.remove_prefix(1)) {
-    const std::size_t plain = find_byte(text, 0, [](auto c) {
-      return ((c >= 0) & (c < ' ')) | (c == '\x7F') | (c == '"') | (c == '\\');
-    });
-    name.append(text, 0, plain);
-    text.remove_prefix(plain);
-    if (text.empty()) break;
-    if (const std::size_t at = kEscaped.find(text[0]); at != kEscaped.npos) {
-      name += '\\';
-      name += kEscapes[at];
-    } else {
-      name += "\\u00";
-      append_hex(name, static_cast<unsigned char>(text[0]));
-    }
+std::string short_form(std::string_view name,
+                       const std::vector<std::pair<std::string, std::string>>& prefixes) {
+  if (!name.starts_with('"') || !name.ends_with('>')) return abbreviated(name, prefixes);
+  if (const auto literal = query::syntax::parse_literal(name);
+      literal && !literal->datatype.empty()) {
+    const bool is_truth =
+        literal->datatype == '<' + std::string(query::syntax::kXsd) + "boolean>" &&
+        (literal->text == "true" || literal->text == "false");
+    if (is_truth || literal->datatype == query::syntax::datatype_of_number(literal->text))
+      return literal->text;
   }
-  name += '"';
-  if (!language.empty()) name.append("@").append(lower_case(language));
-  if (!datatype.empty() && datatype != kPlainString) name.append("^^").append(datatype);
+  const std::string shown = abbreviated(name, prefixes);
+  const bool is_declared =
+      std::ranges::count(prefixes, "xsd", &std::pair<std::string, std::string>::first) > 0;
+  return is_declared ? shown : abbreviated(shown, {{"xsd", std::string(query::syntax::kXsd)}});
 }
 
 std::string abbreviated(std::string_view name,

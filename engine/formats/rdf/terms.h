@@ -6,6 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include "query/syntax/literals.h"
+
 namespace waymark::formats {
 
 enum class TermKind { iri, blank_node, literal, other };
@@ -19,12 +21,14 @@ bool is_name_character(char32_t c);
 // As in `en-GB`.
 bool is_language(std::string_view tag);
 
-// At most one of `language` and `datatype`, the name of an IRI, is given.
-void append_literal(std::string& name, std::string_view text, std::string_view language,
-                    std::string_view datatype);
+using query::syntax::append_literal;
 
 // Writes an IRI, or a literal's datatype, as `prefix:rest` if a query could use that.
 std::string abbreviated(std::string_view name,
                         const std::vector<std::pair<std::string, std::string>>& prefixes);
+
+// The same for a table, which shows a typed literal as SPARQL writes it: 7, true, "…"^^xsd:date.
+std::string short_form(std::string_view name,
+                       const std::vector<std::pair<std::string, std::string>>& prefixes);
 
 }  // namespace waymark::formats

@@ -84,6 +84,13 @@ struct QueryOptions {
   std::stop_token cancel{};        ///< Lets another thread stop the query.
   /// The IRI of each prefix, as `{"ex", "http://e.org/"}`, unless the query declares it itself.
   std::map<std::string, std::string> prefixes{};
+  /// Only pairs whose source is one of these, or is `from`. An empty list matches nothing.
+  std::optional<std::vector<std::string>> sources{};
+  std::optional<std::vector<std::string>> targets{};  ///< Likewise, with `to`.
+  /// Order by these columns, before any limit. Each is `NAME` or `NAME:desc`, or several of those
+  /// with commas between. Numbers come first, by value, then other names, then missing values.
+  std::vector<std::string> order_by{};
+  bool all_paths = false;  ///< As `paths`, with a row for every shortest path of a pair.
 };
 
 }  // namespace waymark

@@ -171,6 +171,9 @@ class Rows {
 
   /// The names of the columns: `source` and `target`, or a rule's head.
   const std::vector<std::string>& columns() const;
+  /// Whether a column is a `count(…)`, whose names are numbers in decimal. In any other column, an
+  /// empty name is a missing value.
+  bool is_count(std::size_t column) const;
   /// Whether each row also has a length, and a path.
   bool has_lengths() const;
   bool has_paths() const;

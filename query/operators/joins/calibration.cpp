@@ -13,8 +13,6 @@ constexpr std::size_t kLopsided = 16;
 constexpr std::size_t kFewRows = 32;
 constexpr double kLeastWork = 1 << 15;
 
-// Carries small sets on to the variables that have none yet. Without this, a filter that starts at
-// a far leaf would read the whole graph for a query that touches a corner of it.
 bool spread(const JoinPlan& join, Candidates& candidates, std::uint64_t few) {
   const auto domain = [&](std::uint32_t level) -> Domain& {
     return candidates[join.levels[level].variable];
@@ -82,12 +80,14 @@ bool apply_filters(const RulePlan& plan, Candidates& candidates) {
              apply_test(candidates[filter.variable], *filter.test);
     });
   };
+  return apply(true) && spread(plan, candidates) && apply(false);
+}
+
+bool spread(const RulePlan& plan, Candidates& candidates) {
   const std::uint64_t few =
       std::max<std::uint64_t>(1, plan.context->graph.vertex_count() / kLopsided);
-  return apply(true) &&
-         std::ranges::all_of(plan.joins,
-                             [&](const JoinPlan& join) { return spread(join, candidates, few); }) &&
-         apply(false);
+  return std::ranges::all_of(plan.joins,
+                             [&](const JoinPlan& join) { return spread(join, candidates, few); });
 }
 
 }  // namespace waymark::query

@@ -27,6 +27,11 @@ void semijoin(Domain& domain, const Connection& atom, const VertexSet* targets);
 // Where an atom leads from some vertices.
 VertexSet follow(const Connection::Way& way, const VertexSet& sources);
 
+// Carries small sets of candidates on to the variables that have none yet. Without this, a filter
+// that starts at a far leaf would read the whole graph for a query that touches a corner of it.
+// False if a variable is left with none.
+bool spread(const RulePlan& plan, Candidates& candidates);
+
 // Narrows the candidates from the rule's constants outward, and then by its other filters. False
 // if a variable is left with none.
 bool apply_filters(const RulePlan& plan, Candidates& candidates);

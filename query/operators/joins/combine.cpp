@@ -26,7 +26,7 @@ class Union final : public Cursor {
   RowBlock next() override {
     while (rows_.size() == 0 && branch_ < branches_.size()) {
       if (at_ == block_.size) draw();
-      const bool is_last = branch_ + 1 == branches_.size();
+      const bool is_last = branch_ > 0 && branch_ + 1 == branches_.size();
       for (; at_ < block_.size && rows_.size() < rows_in_block(rows_.width()); ++at_) {
         pacer_.tick(8);
         read_row(block_, at_, row_);
@@ -40,7 +40,7 @@ class Union final : public Cursor {
   PlanNode explain() override {
     if (branches_.empty())
       return {"no rows, as the graph lacks a label or a vertex that they need", 0};
-    PlanNode plan{"union, without repeated rows"};
+    PlanNode plan{branches_.size() > 1 ? "union, without repeated rows" : "without repeated rows"};
     for (const auto& branch : branches_) plan.children.push_back(branch->explain());
     return plan;
   }
@@ -160,6 +160,13 @@ std::unique_ptr<Cursor> unite(std::vector<std::unique_ptr<Cursor>> branches, std
                               Budget& budget) {
   if (branches.size() == 1) return std::move(branches[0]);
   return std::make_unique<Union>(std::move(branches), width, budget);
+}
+
+std::unique_ptr<Cursor> without_repeats(std::unique_ptr<Cursor> rows, std::size_t width,
+                                        Budget& budget) {
+  std::vector<std::unique_ptr<Cursor>> alone;
+  alone.push_back(std::move(rows));
+  return std::make_unique<Union>(std::move(alone), width, budget);
 }
 
 std::unique_ptr<Cursor> multiply(std::vector<Factor> factors, Budget& budget) {

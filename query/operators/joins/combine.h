@@ -14,6 +14,9 @@ namespace waymark::query {
 std::unique_ptr<Cursor> unite(std::vector<std::unique_ptr<Cursor>> branches, std::size_t width,
                               Budget& budget);
 
+std::unique_ptr<Cursor> without_repeats(std::unique_ptr<Cursor> rows, std::size_t width,
+                                        Budget& budget);
+
 struct Factor {
   std::unique_ptr<Cursor> cursor;
   std::size_t width;

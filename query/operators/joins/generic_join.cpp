@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "query/operators/crew.h"
+#include "query/operators/joins/combine.h"
 #include "query/operators/joins/common_vertices.h"
 #include "query/operators/joins/listing.h"
 #include "query/operators/joins/tuple_set.h"
@@ -13,10 +14,11 @@ namespace {
 
 class Joiner final : public BufferedWorker {
  public:
-  Joiner(const JoinPlan& plan, const Listing& listing, Context& context)
-      : BufferedWorker(plan.columns().size(), context.budget),
+  Joiner(const RulePlan& rule, const JoinPlan& plan, const MemberTables& tables,
+         const Listing& listing)
+      : BufferedWorker(plan.columns().size(), rule.context->budget),
         plan_(plan),
-        context_(context),
+        context_(*rule.context),
         listing_(listing),
         levels_(plan.levels.size()),
         values_(plan.levels.size()),
@@ -27,7 +29,8 @@ class Joiner final : public BufferedWorker {
       levels_[level].column = free_levels_.size();
       free_levels_.push_back(level);
     }
-    if (leading_ < row_.size()) seen_.emplace(row_.size() - leading_, context.budget);
+    if (leading_ < row_.size()) seen_.emplace(row_.size() - leading_, context_.budget);
+    if (!rule.checks.empty()) checker_.emplace(rule, plan, tables);
     steps_.reserve(plan.links.size());
     for (const JoinPlan::Link& link : plan.links) add_step(link);
   }
@@ -51,7 +54,7 @@ class Joiner final : public BufferedWorker {
   std::uint64_t count(Vertices todo) override {
     begin(todo);
     std::size_t bound = levels_.size();
-    while (is_plain() && bound > 1 && plan_.levels[bound - 1].outgoing.empty()) --bound;
+    while (is_plain() && bound > 1 && plan_.levels[bound - 1].is_leaf()) --bound;
     std::uint64_t rows = 0;
     while (advance(bound)) {
       std::uint64_t product = 1;
@@ -80,7 +83,7 @@ class Joiner final : public BufferedWorker {
 
   void add_step(const JoinPlan::Link& link) {
     const JoinPlan::Level& to = plan_.levels[link.to];
-    const bool any = !to.free && to.outgoing.empty() && !plan_.distinct &&
+    const bool any = !to.free && to.is_leaf() && to.checks.empty() && !plan_.distinct &&
                      steps_.size() == std::ranges::max(to.incoming);
     Step& step = steps_.emplace_back(Step{
         nullptr, {context_.graph.vertex_bound(), context_.budget}, levels_[link.to].choices, any});
@@ -92,9 +95,10 @@ class Joiner final : public BufferedWorker {
   // Whether each binding of the variables is a row.
   bool is_plain() const { return row_.size() == levels_.size() && !plan_.distinct; }
 
-  Vertices choices(std::size_t level) const {
+  Vertices choices(std::size_t level) {
     const CommonVertices* found = levels_[level].choices;
-    return found != nullptr ? found->vertices() : listing_.vertices(level);
+    const Vertices linked = found != nullptr ? found->vertices() : listing_.vertices(level);
+    return checker_ ? checker_->narrow(static_cast<std::uint32_t>(level), linked, values_) : linked;
   }
 
   bool next_run(std::size_t last) {
@@ -169,7 +173,9 @@ class Joiner final : public BufferedWorker {
   // False if the vertex leaves a later variable no choice, or can give no new row.
   bool bind(Level& level, VertexId vertex) {
     pacer_.tick(4);
-    if (plan_.distinct && !take_distinct(vertex)) return false;
+    values_[depth_] = vertex;
+    if (plan_.distinct && !is_distinct(vertex)) return false;
+    if (checker_ && depth_ == 0 && checker_->narrow(0, {&vertex, 1}, values_).empty()) return false;
     if (level.column) row_[*level.column] = vertex;
     if (seen_ && is_repeat()) return false;
     for (Step& step : level.steps) {
@@ -185,11 +191,12 @@ class Joiner final : public BufferedWorker {
     return true;
   }
 
-  bool take_distinct(VertexId vertex) {
+  bool is_distinct(VertexId vertex) {
     pacer_.tick(depth_);
-    const Vertices taken = Vertices(values_).first(depth_);
-    values_[depth_] = vertex;
-    return std::ranges::find(taken, vertex) == taken.end();
+    for (std::size_t level = 0; level < depth_; ++level)
+      if (values_[level] == vertex && plan_.levels[level].is_distinct)
+        return !plan_.levels[depth_].is_distinct;
+    return true;
   }
 
   bool is_repeat() {
@@ -209,7 +216,8 @@ class Joiner final : public BufferedWorker {
   std::size_t leading_ = 0;  // free levels before the first bound one
   std::size_t depth_ = 0;
   std::uint64_t matches_ = 0;
-  std::vector<VertexId> values_;  // by level, if they must be distinct
+  std::vector<VertexId> values_;  // by level
+  std::optional<Checker> checker_;
   std::vector<VertexId> row_;
   std::optional<TupleSet> seen_;
   Vertices run_;  // choices of the last level that are still to be given
@@ -218,11 +226,12 @@ class Joiner final : public BufferedWorker {
 
 class GenericJoin final : public Cursor {
  public:
-  GenericJoin(const JoinPlan& plan, Candidates& candidates, Appetite appetite, Context& context)
-      : is_yes_or_no_(!plan.levels[0].free),
-        listing_(plan, candidates, appetite.may_stop_early, context),
-        crew_(context, {.width = plan.columns().size(), .limit = appetite.limit},
-              [&] { return std::make_unique<Joiner>(plan, listing_, context); }) {}
+  GenericJoin(const RulePlan& plan, const JoinPlan& join, Candidates& candidates,
+              const MemberTables& tables, Appetite appetite)
+      : is_yes_or_no_(join.columns().empty()),
+        listing_(join, candidates, appetite.may_stop_early, *plan.context),
+        crew_(*plan.context, {.width = join.columns().size(), .limit = appetite.limit},
+              [&] { return std::make_unique<Joiner>(plan, join, tables, listing_); }) {}
 
   RowBlock next() override {
     if (is_yes_or_no_ && has_rows_) return {};
@@ -257,9 +266,14 @@ class GenericJoin final : public Cursor {
 
 }  // namespace
 
-std::unique_ptr<Cursor> generic_join(const JoinPlan& plan, Candidates& candidates,
-                                     Appetite appetite, Context& context) {
-  return std::make_unique<GenericJoin>(plan, candidates, appetite, context);
+std::unique_ptr<Cursor> generic_join(const RulePlan& plan, const JoinPlan& join,
+                                     Candidates& candidates, const MemberTables& tables,
+                                     Appetite appetite) {
+  auto rows = std::make_unique<GenericJoin>(plan, join, candidates, tables, appetite);
+  // Two threads can find the same row only if the variable that they divide is not in it.
+  const std::size_t width = join.columns().size();
+  if (join.levels[0].free || width == 0) return rows;
+  return without_repeats(std::move(rows), width, plan.context->budget);
 }
 
 }  // namespace waymark::query

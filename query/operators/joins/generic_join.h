@@ -11,7 +11,7 @@
 #include <memory>
 
 #include "query/operators/cursor.h"
-#include "query/operators/joins/calibration.h"
+#include "query/operators/joins/checks.h"
 
 namespace waymark::query {
 
@@ -21,9 +21,10 @@ struct Appetite {
   bool may_stop_early = limit.has_value();
 };
 
-// Rows of plan.columns(). The arguments outlive the cursor, which narrows the candidates further.
+// Rows of join.columns(). The arguments outlive the cursor, which narrows the candidates further.
 // Threads take different vertices for the first variable.
-std::unique_ptr<Cursor> generic_join(const JoinPlan& plan, Candidates& candidates,
-                                     Appetite appetite, Context& context);
+std::unique_ptr<Cursor> generic_join(const RulePlan& plan, const JoinPlan& join,
+                                     Candidates& candidates, const MemberTables& tables,
+                                     Appetite appetite);
 
 }  // namespace waymark::query

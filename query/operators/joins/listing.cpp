@@ -49,7 +49,7 @@ bool Listing::calibrate() {
 }
 
 std::size_t Listing::first_batch_size(bool starts_small) const {
-  const bool only_checked = !plan_.levels[0].free;
+  const bool only_checked = plan_.columns().empty();
   if (only_checked || starts_small) return kSmallestBatch;
   double pairs = 0;
   std::uint64_t longest_rows = 1;
@@ -74,7 +74,10 @@ bool Listing::next_batch() {
   waiting_ = waiting_.subspan(batch_.size());
 
   std::vector<Domain> reached(plan_.levels.size());
-  reached[0].emplace(context_.graph.vertex_bound(), context_.budget).insert(batch_);
+  // The first variable may take values that are no vertices.
+  reached[0]
+      .emplace(std::max(context_.graph.vertex_bound(), raw(batch_.back()) + 1), context_.budget)
+      .insert(batch_);
   std::size_t pairs = 1;
   for (std::size_t level = 1; level < plan_.levels.size(); ++level)
     pairs += list_level(level, reached);
@@ -92,7 +95,7 @@ bool Listing::next_batch() {
 std::size_t Listing::list_level(std::size_t level, std::vector<Domain>& reached) {
   const JoinPlan::Level& plan = plan_.levels[level];
   Domain& own = reached[level];
-  if (plan.incoming.empty()) own = domain(level);
+  if (plan.incoming.empty() && !plan.outgoing.empty()) own = domain(level);
   std::size_t pairs = 0;
   for (const std::uint32_t number : plan.incoming) {
     const JoinPlan::Link& link = plan_.links[number];

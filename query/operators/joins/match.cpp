@@ -4,6 +4,7 @@
 
 #include "query/logic/print.h"
 #include "query/operators/joins/combine.h"
+#include "query/operators/joins/optional.h"
 #include "query/operators/paths/leaves.h"
 #include "query/operators/scan.h"
 #include "query/support/exclusive.h"
@@ -60,8 +61,9 @@ class Match final : public Cursor {
         candidates_(plan_->rule.terms.size()) {
     for (std::size_t column = 0; column < bounds.size(); ++column) {
       if (bounds[column] == nullptr) continue;
-      Domain& domain = candidates_[plan_->rule.head[column]];
-      domain ? domain->intersect(*bounds[column]) : void(domain = *bounds[column]);
+      const Variable variable = plan_->rule.head[column];
+      restrict_to(bounds[column]->members(), plan_->rule.terms[variable], candidates_[variable],
+                  *plan_);
     }
   }
 
@@ -90,6 +92,13 @@ class Match final : public Cursor {
     }
     for (const JoinPlan& join : plan_->joins)
       node.children.push_back(explain_join(join, rule, context_.graph));
+    for (const Check& check : plan_->checks) {
+      PlanNode& line = node.children.emplace_back(
+          PlanNode{"check " + describe(check.constraint, rule, context_.graph)});
+      if (check.tuples) line.children = {check.tuples->explain()};
+      if (check.constraint.kind == Constraint::Kind::pair)
+        line.children = {check.relations[0]->explain()};
+    }
     return node;
   }
 
@@ -103,16 +112,21 @@ class Match final : public Cursor {
   // False if there are plainly no rows.
   bool start() {
     if (std::exchange(started_, true)) return joined_ != nullptr;
-    if (!apply_filters(*plan_, candidates_)) return false;
+    constexpr std::size_t kTicksToStart = 500;
+    context_.budget.add_work(kTicksToStart);
+    restrict_labels(*plan_, candidates_);
+    if (!apply_filters(*plan_, candidates_) || !list_members(*plan_, candidates_, tables_))
+      return false;
     std::vector<Factor> factors;
     std::vector<std::optional<std::size_t>> column_of(candidates_.size());
     std::size_t width = 0;
     for (const JoinPlan& join : plan_->joins) {
       const Domain& first = candidates_[join.levels[0].variable];
-      if (join.levels.size() == 1 && first && first->size() == 1) continue;
+      if (join.levels.size() == 1 && join.levels[0].checks.empty() && first && first->size() == 1)
+        continue;
       const std::vector<Variable> columns = join.columns();
       for (const Variable variable : columns) column_of[variable] = width++;
-      std::unique_ptr<Cursor> cursor = generic_join(join, candidates_, appetite_, context_);
+      std::unique_ptr<Cursor> cursor = generic_join(*plan_, join, candidates_, tables_, appetite_);
       if (!columns.empty())
         factors.push_back({std::move(cursor), columns.size()});
       else if (cursor->next().size == 0)
@@ -132,6 +146,7 @@ class Match final : public Cursor {
   Context& context_;
   Appetite appetite_;
   Candidates candidates_;
+  MemberTables tables_;
   bool started_ = false;
   std::unique_ptr<Cursor> joined_;
   std::vector<Source> sources_;
@@ -148,9 +163,7 @@ class Head final : public Relation {
   Vertices sources() override { return vertices_->sources(); }
   ReaderPtr reader() override { return std::make_unique<Reader>(*this); }
   std::shared_ptr<const PairTable> pairs(Bounds bounds, double most_work) override {
-    constexpr std::size_t kTicksToStart = 500;
     Budget& budget = context().budget;
-    budget.add_work(kTicksToStart);
     return lock_([&] {
       const Appetite appetite{.may_stop_early = most_work < kInfinite};
       return collect(*match(rules_, 2, {bounds.sources, bounds.targets}, appetite, budget), budget,
@@ -193,7 +206,7 @@ std::unique_ptr<Cursor> match(std::span<const RulePlanPtr> rules, std::size_t wi
                               const ColumnBounds& bounds, Appetite appetite, Budget& budget) {
   std::vector<std::unique_ptr<Cursor>> branches;
   for (const RulePlanPtr& rule : rules)
-    branches.push_back(std::make_unique<Match>(rule, bounds, appetite));
+    branches.push_back(extend(std::make_unique<Match>(rule, bounds, appetite), *rule));
   return unite(std::move(branches), width, budget);
 }
 

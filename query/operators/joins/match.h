@@ -9,9 +9,6 @@
 
 namespace waymark::query {
 
-// For each column of a head, the vertices that it may take, where null or no entry allows any.
-using ColumnBounds = std::vector<const VertexSet*>;
-
 // The union of the rules, with `width` columns.
 std::unique_ptr<Cursor> match(std::span<const RulePlanPtr> rules, std::size_t width,
                               const ColumnBounds& bounds, Appetite appetite, Budget& budget);

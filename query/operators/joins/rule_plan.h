@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "query/logic/program.h"
-#include "query/operators/relation.h"
+#include "query/operators/paths/label_set.h"
 
 namespace waymark::query {
 
@@ -36,6 +36,19 @@ struct Connection {
   RelationPtr starts;  // the test [path]
 };
 
+class TupleSource;
+
+// A constraint of the rule, and what reads it.
+struct Check {
+  Constraint constraint;
+  std::vector<std::uint32_t> levels{};  // of its terms, in their join
+  // For a pair, its path from the earlier term to the later. For an edge, each of its labels, or
+  // else `labels`. None needs opening.
+  std::vector<RelationPtr> relations{};
+  std::shared_ptr<LabelSet> labels{};
+  std::shared_ptr<TupleSource> tuples{};  // for a member
+};
+
 struct JoinPlan {
   // An atom, from the earlier of its two levels to the later.
   struct Link {
@@ -50,10 +63,15 @@ struct JoinPlan {
     std::uint32_t retreat = 0;
     std::vector<std::uint32_t> incoming{};  // links, with the fewest pairs first
     std::vector<std::uint32_t> outgoing{};
+    std::vector<std::uint32_t> checks{};  // of the rule, that narrow its choices
+    bool is_checked_later = false;        // whether a check of a later level reads its vertex
+    bool is_distinct = false;             // from the other levels that are
+
+    bool is_leaf() const { return outgoing.empty() && !is_checked_later; }
   };
 
-  std::vector<Level> levels;  // the first is free if any is
-  std::vector<Link> links;    // in the order of `from`
+  std::vector<Level> levels;
+  std::vector<Link> links;  // in the order of `from`
   bool distinct = false;
 
   // The free variables, in the order of the join's columns.
@@ -74,9 +92,12 @@ struct Filter {
 struct RulePlan {
   Rule rule;
   Context* context;
+  const Program* program;
   std::vector<Filter> filters{};  // the cheapest first
   // One for each connected part, or one for all variables if they must take distinct vertices.
   std::vector<JoinPlan> joins{};
+  std::vector<Check> checks{};
+  std::vector<std::shared_ptr<TupleSource>> extensions{};  // for those of the rule
 };
 
 using RulePlanPtr = std::shared_ptr<const RulePlan>;

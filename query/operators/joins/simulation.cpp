@@ -15,10 +15,12 @@ constexpr int kSemijoinRounds = 3;
 
 class Simulation final : public Cursor {
  public:
-  Simulation(RulePlan plan, std::vector<Requirement> requirements, bool dual)
+  Simulation(RulePlan plan, std::vector<Requirement> requirements, std::vector<VertexId> variables,
+             bool dual)
       : plan_(std::move(plan)),
         context_(*plan_.context),
         requirements_(std::move(requirements)),
+        variables_(std::move(variables)),
         dual_(dual),
         candidates_(plan_.rule.terms.size()),
         rows_(2, context_.budget) {}
@@ -30,7 +32,7 @@ class Simulation final : public Cursor {
       rest_ = candidates_[plan_.rule.head[shown_]]->members();
     const std::size_t size = std::min(rest_.size(), rows_in_block(2));
     rows_.make_room(size);
-    std::fill_n(rows_.end(0), size, static_cast<VertexId>(shown_ - 1));
+    if (size > 0) std::fill_n(rows_.end(0), size, variables_[shown_ - 1]);
     std::copy_n(rest_.begin(), size, rows_.end(1));
     rest_ = rest_.subspan(size);
     rows_.added(size);
@@ -109,6 +111,7 @@ class Simulation final : public Cursor {
   RulePlan plan_;
   Context& context_;
   std::vector<Requirement> requirements_;
+  std::vector<VertexId> variables_;
   bool dual_;
   Candidates candidates_;
   bool started_ = false;
@@ -119,8 +122,10 @@ class Simulation final : public Cursor {
 
 }  // namespace
 
-std::unique_ptr<Cursor> simulate(RulePlan plan, std::vector<Requirement> requirements, bool dual) {
-  return std::make_unique<Simulation>(std::move(plan), std::move(requirements), dual);
+std::unique_ptr<Cursor> simulate(RulePlan plan, std::vector<Requirement> requirements,
+                                 std::vector<VertexId> variables, bool dual) {
+  return std::make_unique<Simulation>(std::move(plan), std::move(requirements),
+                                      std::move(variables), dual);
 }
 
 }  // namespace waymark::query

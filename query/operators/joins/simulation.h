@@ -24,8 +24,10 @@ struct Requirement {
   MachinePtr machine;  // for the same path
 };
 
-// Rows of a position in the rule's head and a vertex; none if any term is left without a vertex.
+// Rows of one of `variables`, which name the rule's head, and a vertex;
+// none if any term is left without a vertex.
 // Of the plan it takes the filters.
-std::unique_ptr<Cursor> simulate(RulePlan plan, std::vector<Requirement> requirements, bool dual);
+std::unique_ptr<Cursor> simulate(RulePlan plan, std::vector<Requirement> requirements,
+                                 std::vector<VertexId> variables, bool dual);
 
 }  // namespace waymark::query

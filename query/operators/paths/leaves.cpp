@@ -4,6 +4,8 @@
 #include <atomic>
 #include <optional>
 
+#include "query/logic/condition.h"
+#include "query/operators/value_names.h"
 #include "query/support/exclusive.h"
 #include "storage/graph/adjacency.h"
 #include "storage/graph/rows.h"
@@ -50,6 +52,64 @@ class Staying final : public Relation {
 
   Exclusive lock_;
   std::optional<VertexSet> all_;
+};
+
+class Names final : public Relation {
+ public:
+  Names(Spec spec, const Values& values)
+      : Relation(std::move(spec)),
+        values_(values),
+        vertices_({identity(), 0, &context()}),
+        verdicts_(context().budget) {}
+
+  Vertices sources() override { return vertices_.sources(); }
+  ReaderPtr reader() override {
+    lock_([&] {
+      verdicts_.resize(bits::words_for(2 * std::size_t{context().graph.vertex_bound()}));
+    });
+    return std::make_unique<Reader>(*this);
+  }
+
+ private:
+  static constexpr bits::Word kFails = 1;
+  static constexpr bits::Word kHolds = 2;
+
+  class Reader final : public RowReader {
+   public:
+    explicit Reader(Names& owner)
+        : predicate_(*as<Condition>(owner.spec().path)->predicate),
+          verdicts_(owner.verdicts_.data()),
+          names_(owner.values_, owner.context().graph, owner.context().budget),
+          pacer_(owner.context().budget) {}
+
+   private:
+    Vertices find(VertexId source) override {
+      const std::atomic_ref word(verdicts_[raw(source) / 32]);
+      const unsigned shift = raw(source) % 32 * 2;
+      bits::Word verdict = word.load(std::memory_order_relaxed) >> shift & (kFails | kHolds);
+      if (verdict == 0) {
+        const std::string_view name = names_(source);
+        pacer_.tick(predicate_.work(name));
+        verdict = predicate_.holds(name) ? kHolds : kFails;
+        word.fetch_or(verdict << shift, std::memory_order_relaxed);
+      }
+      vertex_ = source;
+      return {&vertex_, verdict == kHolds ? 1U : 0U};
+    }
+
+    const Predicate& predicate_;
+    bits::Word* verdicts_;
+    ValueNames names_;
+    Pacer pacer_;
+    VertexId vertex_{};
+  };
+
+  PlanNode plan() override { return line("read names for"); }
+
+  const Values& values_;
+  Staying vertices_;
+  Exclusive lock_;
+  Vector<bits::Word> verdicts_;  // two bits for each vertex, both clear until it is asked about
 };
 
 // Threads take turns at the pages of the arc, until its table has been earned.
@@ -142,6 +202,10 @@ class Edges final : public Relation {
 RelationPtr make_leaf(Spec spec) {
   if (is<Arc>(spec.path)) return std::make_shared<Edges>(std::move(spec));
   return std::make_shared<Staying>(std::move(spec));
+}
+
+RelationPtr make_condition(Spec spec, const Values& values) {
+  return std::make_shared<Names>(std::move(spec), values);
 }
 
 }  // namespace waymark::query

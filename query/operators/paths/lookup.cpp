@@ -110,6 +110,24 @@ std::optional<index::Selection> select_blocks(const Path& path, Context& context
     if (path->size > kLargestForCores) return std::nullopt;
     return context.index->select(to_cpq(path), context.budget);
   }
+  if (is<Difference>(path)) {
+    const Path& kept = parts_of(path)[0];
+    const Path& dropped = parts_of(path)[1];
+    std::optional<index::Selection> left = select_blocks(kept, context);
+    const std::span<const Path> alternatives =
+        is<Choice>(dropped) ? parts_of(dropped) : std::span(&dropped, 1);
+    for (auto part = alternatives.begin(); left && part != alternatives.end(); ++part) {
+      // The index has loops only as part of another query.
+      const bool is_option = is<Repeat>(*part) && as<Repeat>(*part)->max == 1U;
+      const Path loops = meet({kept, identity()});
+      const auto right = select_blocks(is<Identity>(*part) ? loops
+                                       : is_option         ? choice({loops, parts_of(*part)[0]})
+                                                           : *part,
+                                       context);
+      right ? left->subtract(*right) : left.reset();
+    }
+    return left;
+  }
   std::optional<index::Selection> blocks;
   const auto add = [&](const Path& part) {
     std::optional<index::Selection> own = select_blocks(part, context);

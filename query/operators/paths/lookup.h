@@ -9,8 +9,9 @@
 
 namespace waymark::query {
 
-// The blocks with the pairs of a conjunctive path, or of unions and intersections of such paths,
-// if the index covers them all. The functions below take what this gave for the path of `spec`.
+// The blocks with the pairs of a conjunctive path, or of unions, intersections and differences of
+// such paths, if the index covers them all. The functions below take what this gave for the path of
+// `spec`.
 std::optional<index::Selection> select_blocks(const Path& path, Context& context);
 
 // The selected pairs, grouped by source.

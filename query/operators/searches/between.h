@@ -11,6 +11,15 @@
 
 namespace waymark::query {
 
+// Where the shortest ways run: after `near` steps, they keep to the vertices of `far`.
+struct Corridor {
+  Length near;
+  VertexSet far;
+};
+
+// None if there is no way. It takes the same networks as the function below.
+std::optional<Corridor> find_corridor(const Network& network, VertexId from, VertexId to);
+
 // One row or none. The network suits a breadth-first search, and has its moves_back.
 std::unique_ptr<Cursor> search_between(NetworkPtr network, VertexId from, VertexId to,
                                        Evidence evidence);

@@ -17,7 +17,7 @@ std::vector<PlanNode> Network::explain() const {
       body += (body.empty() ? "" : " | ") + name(state);
       if (!move.letter) continue;
       const std::string letter = describe(move.letter, context->graph);
-      body += " " + (is<Meet, Labels>(move.letter) ? "(" + letter + ")" : letter);
+      body += " " + (is<Meet, Difference, Labels>(move.letter) ? "(" + letter + ")" : letter);
     }
   }
   std::vector<PlanNode> lines;

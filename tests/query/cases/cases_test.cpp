@@ -1,15 +1,20 @@
 // Runs the cases in the text files of this folder, each with the index off, on and chosen by cost.
 // A line is a word and its value; `#` starts a comment line.
 //
-//   graph   ann knows bob; "Ann Lee" likes cy; dee    edges and lone vertices, for the cases below;
-//                                                     lines that follow one another add up
-//   case    what it shows                             starts a case
-//   query   knows/knows                               one line of the query; repeat it for more
-//   from, to, match, param, lengths, limit            as the flags of `waymark query`
-//   rows    ann cy; bob dee                           in any order; lines add up; () is an empty
-//   row columns, hint, plan                               the columns; text within the hints or the
-//   plan error   line 1, column 3                          text within the message; the command
-//   exits 2
+//   graph    ann knows bob; "Ann Lee" likes cy; dee
+//            Edges and lone vertices, for the cases below. Lines that follow one another add up.
+//   case     Starts a case, and says what it shows.
+//   query    One line of the query; repeat it for more.
+//   from, to, match, param, lengths, paths, all-paths, limit, sort, order-by
+//            As the flags of `waymark query`.
+//   rows     ann cy; bob dee
+//            In any order, unless they are sorted. Lines add up, () is an empty row and "" a
+//            missing value. A path follows its length, as `knows bob ^likes cy`. Under a limit with
+//            no order, these are all the rows, and any of them will do.
+//   columns  The names of the columns.
+//   hint, plan, error
+//            Text within the hints, the plan, or the message of an error that blames the query.
+//   lookup   Text within the plan when the index is on.
 #include <gtest/gtest.h>
 #include <waymark/error.h>
 
@@ -36,6 +41,7 @@ struct Case {
   std::vector<std::string> columns{};
   std::vector<std::string> hints{};
   std::vector<std::string> plans{};
+  std::vector<std::string> lookups{};
   std::vector<std::string> errors{};
 };
 
@@ -73,7 +79,8 @@ void read_line(const std::string& word, const std::string& value, Case& into) {
   if (word == "query") {
     into.query += (into.query.empty() ? "" : "\n") + value;
   } else if (word == "from" || word == "to") {
-    (word == "from" ? into.options.from : into.options.to) = value;
+    auto& ends = word == "from" ? into.options.sources : into.options.targets;
+    (ends ? *ends : ends.emplace()).push_back(value);
   } else if (word == "match") {
     into.options.match = matches.at(value);
   } else if (word == "param") {
@@ -82,11 +89,17 @@ void read_line(const std::string& word, const std::string& value, Case& into) {
     into.options.lengths = true;
   } else if (word == "limit") {
     into.options.limit = std::stoull(value);
+  } else if (word == "paths" || word == "all-paths") {
+    (word == "paths" ? into.options.paths : into.options.all_paths) = true;
+  } else if (word == "sort") {
     into.options.sort = true;
+  } else if (word == "order-by") {
+    into.options.order_by.push_back(value);
+  } else if (word == "lookup") {
+    into.lookups.push_back(value);
   } else if (word == "rows") {
     if (!into.rows) into.rows.emplace();
     std::ranges::copy(read_table(value), std::back_inserter(*into.rows));
-    std::ranges::sort(*into.rows);
   } else if (word == "columns") {
     into.columns = read_table(value).at(0);
   } else if (word == "hint" || word == "plan" || word == "error") {
@@ -135,9 +148,24 @@ void check_answer(const Case& wanted, const Database& database, const QueryOptio
   std::string hints;
   for (const std::string& hint : rows.hints()) hints += hint + '\n';
   expect_within(hints, wanted.hints);
-  EXPECT_EQ(collect(std::move(rows), options.lengths), *wanted.rows);
-  EXPECT_EQ(database.count(wanted.query, options), wanted.rows->size());
-  expect_within(database.explain(wanted.query, options), wanted.plans);
+  const bool has_paths = options.paths || options.all_paths;
+  Table found = in_order(std::move(rows), options.lengths || has_paths, has_paths);
+  Table expected = *wanted.rows;
+  const bool is_ordered = options.sort || !options.order_by.empty();
+  if (!is_ordered) {
+    std::ranges::sort(found);
+    std::ranges::sort(expected);
+  }
+  if (options.limit && !is_ordered) {
+    EXPECT_EQ(found.size(), std::min<std::uint64_t>(*options.limit, expected.size()));
+    EXPECT_TRUE(std::ranges::includes(expected, found));
+  } else {
+    EXPECT_EQ(found, expected);
+  }
+  EXPECT_EQ(database.count(wanted.query, options), found.size());
+  const std::string plan = database.explain(wanted.query, options);
+  expect_within(plan, wanted.plans);
+  if (options.index == IndexMode::always) expect_within(plan, wanted.lookups);
 }
 
 void check(const Case& wanted, const Database& database, IndexMode mode) {

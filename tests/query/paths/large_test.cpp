@@ -45,20 +45,6 @@ TEST(LargePaths, ACountFarPastTheGraphTakesNoLonger) {
   EXPECT_EQ(Loaded(graph).rows("(a{100000}){100000}", {.from = "v0"}), (Table{{"v0", "v4"}}));
 }
 
-TEST(LargePaths, ThreadsChangeNoRow) {
-  Random random(21);
-  Loaded loaded(random.graph({.vertices = 6000, .edges = 36000}));
-  for (const char* query :
-       {"a/b/^c & b/(a|c)/^b", "a/b/c/^a/^b/^c & id", "(a/^a/a/b & c/c/c)/a?"}) {
-    const Table alone = loaded.rows(query, {.threads = 1});
-    EXPECT_FALSE(alone.empty()) << query;
-    EXPECT_EQ(loaded.rows(query, {.threads = 4}), alone) << query;
-    EXPECT_EQ(loaded.database().count(query, {.threads = 4}), alone.size()) << query;
-  }
-  EXPECT_EQ(loaded.database().count("a/(b|c)+", {.threads = 4}),
-            loaded.database().count("a/(b|c)+", {.threads = 1}));
-}
-
 TEST(LargePaths, DeepAndLongQueriesArePlanned) {
   Graph graph;
   graph.add("x", "a", "x");

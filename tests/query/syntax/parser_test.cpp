@@ -137,7 +137,7 @@ TEST(Parser, SaysWhatToWrite) {
       {"S -> a T -> b", "separate statements"},
       {"ans <- (x, a, y)", "lists its columns"},
       {"ans(x, y)", "expected <-"},
-      {"ans(x) <- a(x, y)", "expected an atom"},
+      {"ans(x) <- *", "expected an atom"},
       {"ans(x) <- (x, a, y) (y, a, z)", "a comma between two atoms"},
       {"(x, a, y)", "an atom needs a head"},
       {"PREFIX ex <a>", "ends in its only colon"},

@@ -53,12 +53,20 @@ class Speller {
   }
 
  private:
-  // The right side of `&` looks at the whole graph, so its pairs become a label of their own.
+  // Tests, and the right sides of `&` and `\`, look at the whole graph. So the pairs that pass them
+  // become a label of their own, which `%` and negated sets then have to leave out.
   void label_filters(Expr& expr) {
-    if (expr.kind == Expr::Kind::meet) {
-      original_.expression = expr.parts[1];
-      expr.parts[1] = label(numbered("filter", filters_.size()));
+    using Kind = Expr::Kind;
+    const bool is_test = expr.kind == Kind::test || expr.kind == Kind::failed_test;
+    if (is_test || expr.kind == Kind::meet || expr.kind == Kind::difference) {
+      original_.expression = expr;
+      expr = (is_test ? identity() : expr.parts[0]) & label(numbered("filter", filters_.size()));
       filters_.push_back(naive_lengths(graph_, original_));
+    }
+    if (expr.kind == Kind::others) {
+      const std::vector<Expr> labels = other_labels(graph_, expr);
+      expr = label("none");
+      for (const Expr& each : labels) expr = std::move(expr) | each;
     }
     for (Expr& part : expr.parts) label_filters(part);
   }
@@ -149,6 +157,16 @@ TEST_F(Witnesses, OfRandomGrammarsAreShortestMatchingPaths) {
     load(random.graph({.vertices = 5, .edges = 16, .labels = {"a", "b", "in_1", "in_2"}}));
     for (int round = 0; round < 3; ++round)
       check(random.grammar({"a", "b"}, round == 0 ? Labels{"in_"} : Labels{}), random.ends(graph_));
+  }
+}
+
+TEST_F(Witnesses, WithTestsDifferencesAndAnyLabelAreShortestMatchingPaths) {
+  for (unsigned seed = 0; seed < 40 && !HasFailure(); ++seed) {
+    Random random(seed);
+    load(random.graph({.vertices = 6, .edges = 15, .has_values = true}));
+    for (int round = 0; round < 6; ++round)
+      check({.expression = random.question(random.below(6), graph_)}, random.many_ends(graph_));
+    check(random.question_grammar(graph_), random.many_ends(graph_));
   }
 }
 

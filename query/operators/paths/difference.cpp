@@ -1,0 +1,89 @@
+#include "query/operators/paths/difference.h"
+
+#include <utility>
+
+namespace waymark::query {
+namespace {
+
+class DifferenceReader final : public RowReader {
+ public:
+  DifferenceReader(Relation& kept, Relation& dropped)
+      : only_loops_drop_(stays(dropped.spec().path)),
+        stays_(only_loops_drop_ && stays(kept.spec().path)),
+        kept_(kept.reader()),
+        dropped_(dropped.reader()),
+        marks_(kept.context().empty_set()),
+        row_(kept.context().budget),
+        common_(kept.context().budget),
+        pacer_(kept.context().budget) {}
+
+  // A side that stays can take away only the source itself, so the row need not be listed.
+  std::size_t count(VertexId source) override {
+    if (!only_loops_drop_) return find(source).size();
+    const std::size_t size = kept_->count(source);
+    common_.assign(size > 0 && dropped_->any(source) ? 1 : 0, source);
+    if (!common_.empty()) kept_->keep(source, common_, marks_);
+    return size - common_.size();
+  }
+
+ private:
+  Vertices find(VertexId source) override {
+    const Vertices candidates = kept_->row(source);
+    pacer_.tick(candidates.size() + 1);
+    if (candidates.empty()) return {};
+    if (stays_) return dropped_->any(source) ? Vertices() : candidates;
+    common_.assign(candidates.begin(), candidates.end());
+    dropped_->keep(source, common_, marks_);
+    if (common_.empty()) return candidates;
+    marks_.insert(common_);
+    row_.assign(candidates.begin(), candidates.end());
+    filter(row_, [&](VertexId target) { return !marks_.contains(target); });
+    marks_.clear();
+    return row_;
+  }
+
+  void prepare(Vertices sources) override {
+    kept_->expect(sources);
+    dropped_->expect(sources);
+  }
+
+  bool only_loops_drop_;
+  bool stays_;
+  ReaderPtr kept_;
+  ReaderPtr dropped_;
+  VertexSet marks_;
+  Buffer<VertexId> row_;
+  Buffer<VertexId> common_;
+  Pacer pacer_;
+};
+
+class AntiJoin final : public Relation {
+ public:
+  AntiJoin(Spec spec, RelationPtr kept, RelationPtr dropped)
+      : Relation(std::move(spec)), kept_(std::move(kept)), dropped_(std::move(dropped)) {}
+
+  void open(Bounds bounds) override {
+    kept_->open(bounds);
+    dropped_->open(bounds);
+  }
+  Vertices sources() override { return kept_->sources(); }
+  ReaderPtr reader() override { return std::make_unique<DifferenceReader>(*kept_, *dropped_); }
+
+ private:
+  PlanNode plan() override {
+    PlanNode node = line("anti-join", {kept_->explain(), {"probe", {}, {dropped_->explain()}}});
+    if (is<Identity>(kept_->spec().path)) node.children.erase(node.children.begin());
+    return node;
+  }
+
+  RelationPtr kept_;
+  RelationPtr dropped_;
+};
+
+}  // namespace
+
+RelationPtr make_difference(Spec spec, RelationPtr kept, RelationPtr dropped) {
+  return std::make_shared<AntiJoin>(std::move(spec), std::move(kept), std::move(dropped));
+}
+
+}  // namespace waymark::query
