@@ -60,8 +60,9 @@ void partition(benchmark::State& state, const std::string& graph) {
   const test::Scratch scratch;
   Budget budget;
   const index::SequenceFilter everything{2};
-  const index::Layer arcs = index::load_arcs(storage::Graph(*indexed(graph)), everything, budget);
   const index::Workplace workplace{&budget, 0, {}, [&] { return scratch.path(); }};
+  const index::Layer arcs =
+      index::load_arcs(storage::Graph(*indexed(graph)), everything, workplace);
   for ([[maybe_unused]] auto iteration : state) {
     index::Classes classes(everything, budget);
     benchmark::DoNotOptimize(

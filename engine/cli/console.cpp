@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <csignal>
 #include <cstdlib>
 #include <ostream>
@@ -95,8 +96,21 @@ ProgressCallback ProgressBar::callback() {
   return [this](const Progress& progress) { draw(progress); };
 }
 
+// Nothing until there is enough to go by.
+std::string ProgressBar::time_left(const Progress& progress, Clock::time_point now) {
+  if (progress.total != count_.total || progress.done < count_.done)
+    count_ = {now, progress.done, 0, progress.total};
+  count_.done = progress.done;
+  const double seconds = std::chrono::duration<double>(now - count_.start).count();
+  if (seconds < 2 || progress.done == count_.first || progress.done >= progress.total) return "";
+  const double left = seconds * static_cast<double>(progress.total - progress.done) /
+                      static_cast<double>(progress.done - count_.first);
+  return ", about " +
+         (left < 100 ? fixed(std::ceil(left), 0) + " s" : fixed(left / 60, 0) + " min") + " left";
+}
+
 void ProgressBar::draw(const Progress& progress) {
-  const auto now = std::chrono::steady_clock::now();
+  const auto now = Clock::now();
   if (progress.stage == stage_ && now - drawn_at_ < std::chrono::milliseconds(80)) return;
   stage_ = progress.stage;
   drawn_at_ = now;
@@ -112,6 +126,7 @@ void ProgressBar::draw(const Progress& progress) {
     const std::string percent = std::to_string(static_cast<int>(share * 100));
     line.insert(0, "[" + std::string(filled, '#') + std::string(kCells - filled, '-') + "]" +
                        std::string(4 - percent.size(), ' ') + percent + "%  ");
+    line += time_left(progress, now);
   } else {
     line += progress.done > 0 ? ": " + grouped(progress.done) : "…";
   }

@@ -38,10 +38,20 @@ class ProgressBar {
   ProgressCallback callback();
 
  private:
+  using Clock = std::chrono::steady_clock;
+
   void draw(const Progress& progress);
+  std::string time_left(const Progress& progress, Clock::time_point now);
 
   std::string stage_;
-  std::chrono::steady_clock::time_point drawn_at_;
+  Clock::time_point drawn_at_;
+  // The count that is under way, which may span several stages.
+  struct {
+    Clock::time_point start;
+    std::uint64_t first = 0;
+    std::uint64_t done = 0;
+    std::uint64_t total = 0;
+  } count_;
   bool drawn_ = false;
 };
 

@@ -37,6 +37,8 @@ void run(const IndexCommand& command) {
   tell("Built the index in " + duration_text(watch.elapsed()) + ": " + index_text(index));
   if (!index.excluded.empty())
     tell("The excluded label sequences did not fit; queries on them work without the index.");
+  const std::string advice = budget_advice(index, db.info().edges, watch.elapsed());
+  if (!advice.empty()) tell(advice);
 }
 
 void run(const UpdateCommand& command) {

@@ -1,5 +1,6 @@
 #include "engine/cli/reports.h"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <nlohmann/json.hpp>
@@ -100,6 +101,22 @@ std::string index_text(const IndexInfo& index) {
   if (!index.interests.empty()) text += entry("  interests", listed(index.interests));
   if (!index.excluded.empty()) text += entry("  excluded", listed(index.excluded));
   return text;
+}
+
+// Time and size follow the pairs. Below two pairs an edge, even single labels are left out.
+std::string budget_advice(const IndexInfo& index, std::uint64_t edges,
+                          std::chrono::duration<double> time) {
+  constexpr std::uint64_t kLeastBytes = 16 << 20;
+  const std::uint64_t wanted = std::max(index.pairs / 4, 2 * edges);
+  std::uint64_t unit = 1;
+  while (100 * unit < wanted) unit *= 10;
+  const std::uint64_t budget = (wanted + unit - 1) / unit * unit;
+  if (index.bytes < kLeastBytes || 2 * budget > index.pairs) return "";
+  const double saved = 1 - static_cast<double>(budget) / static_cast<double>(index.pairs);
+  return "With --budget " + std::to_string(budget) + " it would save about " +
+         size_text(static_cast<std::uint64_t>(saved * static_cast<double>(index.bytes))) +
+         " and up to " + duration_text(saved * time) +
+         ", and leave out the label sequences with the most pairs.";
 }
 
 std::string info_text(const Info& info) {

@@ -31,6 +31,9 @@ std::string fixed(double value, int decimals);
 std::string graph_text(const Info& info);
 std::string import_text(const ImportSummary& summary);
 std::string index_text(const IndexInfo& index);
+// What a smaller budget would save, of a build that took `time`. Empty if that is little.
+std::string budget_advice(const IndexInfo& index, std::uint64_t edges,
+                          std::chrono::duration<double> time);
 std::string info_text(const Info& info);
 std::string_view containment_text(Containment containment);
 

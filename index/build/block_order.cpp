@@ -5,6 +5,8 @@
 #include <numeric>
 #include <tuple>
 
+#include "storage/support/shares.h"
+
 namespace waymark::index {
 namespace {
 
@@ -57,21 +59,30 @@ ClassId first_layer_class(const Classes& classes, ClassId id) {
 
 }  // namespace
 
-Numbering order_blocks(Draft& draft, std::vector<Stratum>& strata, Budget& budget) {
+Numbering order_blocks(Draft& draft, std::vector<Stratum>& strata, const Workplace& workplace) {
+  Budget& budget = *workplace.budget;
   const Classes& classes = draft.classes();
   const Vector<std::uint64_t> core_bits = common_core_bits(draft, budget);
-  Buffer<Place> places(classes.size(), budget);
-  for (std::uint32_t at = 0; at < classes.size(); ++at) {
-    const ClassId id{at};
+  const auto place_of = [&](ClassId id) {
     std::uint64_t code = 0;
     if (draft.pairs_in(id) > 0) {
       for (const CoreId core : draft.cores_of(id)) code |= core_bits[raw(core)];
     }
     const std::uint32_t stratum = stratum_for(draft.pairs_in(id), classes[id].is_loop());
-    places[at] = {pack(stratum, first_layer_class(classes, id)), gray_rank(code), id};
+    return Place{pack(stratum, first_layer_class(classes, id)), gray_rank(code), id};
+  };
+  Buffer<Place> places(classes.size(), budget);
+  const std::size_t parts = std::min<std::size_t>(workplace.workers(), places.size() / 4096 + 1);
+  parallel_for(workplace.workers(), parts, [&](std::size_t part, unsigned) {
+    const auto [low, high] = share_of(places.size(), part, parts);
+    for (std::size_t at = low; at < high; ++at) places[at] = place_of(static_cast<ClassId>(at));
+    std::sort(places.data() + low, places.data() + high);
+  });
+  for (std::size_t part = 1; part < parts; ++part) {
+    budget.check();
+    const auto [low, high] = share_of(places.size(), part, parts);
+    std::inplace_merge(places.data(), places.data() + low, places.data() + high);
   }
-  budget.check();
-  std::sort(places.begin(), places.end());
 
   const auto bound = static_cast<std::uint32_t>(places.size());
   Vector<BlockId> block_of(bound, budget);

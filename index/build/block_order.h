@@ -13,6 +13,6 @@
 namespace waymark::index {
 
 // Fills in the strata, the last of which is empty.
-Numbering order_blocks(Draft& draft, std::vector<Stratum>& strata, Budget& budget);
+Numbering order_blocks(Draft& draft, std::vector<Stratum>& strata, const Workplace& workplace);
 
 }  // namespace waymark::index

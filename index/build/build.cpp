@@ -1,8 +1,11 @@
 #include "index/build/build.h"
 
-#include <algorithm>
+#include <functional>
+#include <optional>
+#include <utility>
 
 #include "index/build/block_order.h"
+#include "index/build/sorted_pairs.h"
 #include "index/cores/core.h"
 #include "index/manifest.h"
 #include "index/scope/interests.h"
@@ -40,36 +43,23 @@ void write_signatures(storage::Transaction& transaction, const Classes& classes,
   loader.finish(transaction);
 }
 
-using EncodedChunks = std::vector<std::pair<storage::BlockEntry, std::string>>;
-
-EncodedChunks encode_slab(const storage::Chunk& slab) {
-  EncodedChunks chunks;
-  for (std::size_t from = 0; from < slab.size(); from += storage::kChunkPairs) {
-    const std::size_t to = std::min(from + storage::kChunkPairs, slab.size());
-    chunks.emplace_back(slab.entry_at(from), storage::encode_chunk(slab, from, to));
-  }
-  return chunks;
-}
-
-void write_pairs(storage::Transaction& transaction, SortedPairs& pairs,
-                 const Workplace& workplace) {
-  constexpr std::uint64_t kBytesPerThread = std::uint64_t{64} << 20;
-  const auto threads = static_cast<unsigned>(std::clamp<std::uint64_t>(
-      workplace.budget->memory_left() / kBytesPerThread, 1, thread_count(workplace.threads)));
-  storage::BlockLoader loader(transaction);
-  const std::size_t wave = std::size_t{2} * threads;
-  for (std::size_t first = 0; first < pairs.slabs(); first += wave) {
-    workplace.report("writing pairs", first, pairs.slabs());
-    std::vector<EncodedChunks> slabs(std::min(wave, pairs.slabs() - first));
-    parallel_for(threads, slabs.size(), [&](std::size_t slab, unsigned) {
-      slabs[slab] = encode_slab(pairs.take_slab(first + slab));
-    });
-    for (const EncodedChunks& chunks : slabs) {
-      for (const auto& [entry, bytes] : chunks) loader.add(entry, bytes);
+// Turns the progress of each stage into that of the whole build, by its usual share of the time.
+ProgressSink as_a_whole(const ProgressSink& progress) {
+  if (!progress) return {};
+  return [&progress](std::string_view stage, std::uint64_t done, std::uint64_t total) {
+    constexpr std::pair<std::string_view, std::uint64_t> kShares[] = {{"reading edges", 120},
+                                                                      {"partitioning", 600},
+                                                                      {"finding cores", 50},
+                                                                      {"sorting pairs", 100},
+                                                                      {"writing pairs", 130}};
+    std::uint64_t reached = 0;
+    std::uint64_t whole = 0;
+    for (const auto& [name, share] : kShares) {
+      if (name == stage) reached = whole + (total == 0 ? share : share * done / total);
+      whole += share;
     }
-  }
-  loader.finish();
-  workplace.report("writing pairs", pairs.slabs(), pairs.slabs());
+    progress(stage, reached, whole);
+  };
 }
 
 }  // namespace
@@ -77,7 +67,8 @@ void write_pairs(storage::Transaction& transaction, SortedPairs& pairs,
 void build(storage::Transaction& transaction, const Settings& settings, Occasion occasion,
            unsigned threads, Budget& budget, const ProgressSink& progress) {
   const storage::Graph graph(transaction);
-  const Workplace workplace{&budget, threads, progress, [&] { return transaction.scratch(); }};
+  const Workplace workplace{&budget, threads, as_a_whole(progress),
+                            [&] { return transaction.scratch(); }};
   std::unique_ptr<Draft> draft = fit_index(graph, settings, occasion, workplace);
 
   Definition definition;
@@ -87,12 +78,22 @@ void build(storage::Transaction& transaction, const Settings& settings, Occasion
   definition.unknown_labels = unknown_labels(settings, graph);
 
   Summary summary;
-  const Numbering numbering = order_blocks(*draft, summary.strata, budget);
-  write_postings(transaction, *draft, numbering, summary, budget);
-  write_signatures(transaction, draft->classes(), numbering, summary, budget);
-  SortedPairs pairs(*draft, numbering, workplace);
+  const Numbering numbering = order_blocks(*draft, summary.strata, workplace);
+  std::optional<SortedPairs> pairs;
+  const std::function<void()> parts[] = {
+      [&] { write_postings(transaction, *draft, numbering, summary, budget); },
+      [&] { write_signatures(transaction, draft->classes(), numbering, summary, budget); },
+      [&] { pairs.emplace(*draft, numbering, workplace); }};
+  // Side by side they take more memory, which the limits on the draft do not allow for.
+  const bool has_room = budget.memory_left() > budget.memory_limit() / 4 * 3;
+  parallel_for(has_room ? workplace.workers() : 1, std::size(parts),
+               [&](std::size_t part, unsigned) { parts[part](); });
   draft.reset();
-  write_pairs(transaction, pairs, workplace);
+
+  storage::BlockLoader blocks(transaction);
+  pairs->drain("writing pairs",
+               [&](const storage::EncodedChunk& chunk) { blocks.add(chunk.first, chunk.bytes); });
+  blocks.finish();
   write_definition(transaction, definition);
   write_summary(transaction, summary);
   write_stale_labels(transaction, {});

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <optional>
 #include <string>
+#include <utility>
 
-#include "index/build/draft.h"
+#include "index/build/sorted_pairs.h"
 #include "index/manifest.h"
 #include "storage/index/blocks.h"
 #include "storage/index/signatures.h"
@@ -81,53 +82,43 @@ void check_postings(const storage::View& view, const Summary& summary, const Pos
   require(summary.cores == fresh.cores() && summary.postings == fresh.core_postings(), "counts");
 }
 
-// Reads fresh pairs one at a time.
-class FreshPairs {
+// Reads the pairs of a chunk one at a time.
+class ChunkCursor {
  public:
-  explicit FreshPairs(SortedPairs& pairs) : pairs_(&pairs) {}
+  explicit ChunkCursor(storage::Chunk chunk = {}) : chunk_(std::move(chunk)) {}
 
-  bool done() const { return position_ == slab_.size() && next_slab_ == pairs_->slabs(); }
-
+  bool done() const { return position_ == chunk_.size(); }
   storage::BlockEntry next() {
-    require(!done(), "pairs");
-    if (position_ == slab_.size()) {
-      slab_ = pairs_->take_slab(next_slab_++);
-      position_ = block_ = 0;
-    }
-    while (slab_.offsets[block_ + 1] <= position_) ++block_;
+    while (chunk_.offsets[block_ + 1] <= position_) ++block_;
     const std::size_t at = position_++;
-    return {BlockId{slab_.first_block + block_}, slab_.sources[at], slab_.targets[at]};
+    return {BlockId{chunk_.first_block + block_}, chunk_.sources[at], chunk_.targets[at]};
   }
 
  private:
-  SortedPairs* pairs_;
-  std::size_t next_slab_ = 0;
-  storage::Chunk slab_;
+  storage::Chunk chunk_;
   std::size_t position_ = 0;
   std::uint32_t block_ = 0;
 };
 
-void check_pairs(const storage::BlockReader& stored, SortedPairs& pairs,
-                 const Workplace& workplace) {
-  FreshPairs fresh(pairs);
-  const storage::ChunkDirectory& directory = stored.directory();
-  for (std::size_t index = 0; index < directory.fences.size(); ++index) {
-    workplace.budget->check();
-    workplace.report("comparing pairs", index, directory.fences.size());
-    const storage::Chunk chunk = stored.read_chunk(index);
-    if (chunk.size() == 0) continue;
-    require(directory.find(chunk.entry_at(0)) == index &&
-                directory.find(chunk.entry_at(chunk.size() - 1)) == index,
-            "pairs");
-    std::size_t at = 0;
-    for (std::uint32_t block = chunk.first_block; block < chunk.end_block(); ++block) {
-      for (const std::size_t end = chunk.start_of(block + 1); at < end; ++at) {
-        const storage::BlockEntry entry{BlockId{block}, chunk.sources[at], chunk.targets[at]};
-        require(fresh.next() == entry, "pairs");
-      }
+void check_pairs(const storage::BlockReader& reader, SortedPairs& pairs) {
+  const storage::ChunkDirectory& directory = reader.directory();
+  ChunkCursor stored;
+  std::size_t next_chunk = 0;
+  const auto has_more = [&] {
+    for (; stored.done() && next_chunk < directory.fences.size(); ++next_chunk) {
+      storage::Chunk chunk = reader.read_chunk(next_chunk);
+      require(chunk.size() == 0 || (directory.find(chunk.entry_at(0)) == next_chunk &&
+                                    directory.find(chunk.entry_at(chunk.size() - 1)) == next_chunk),
+              "pairs");
+      stored = ChunkCursor(std::move(chunk));
     }
-  }
-  require(fresh.done(), "pairs");
+    return !stored.done();
+  };
+  pairs.drain("comparing pairs", [&](const storage::EncodedChunk& chunk) {
+    for (ChunkCursor fresh(storage::decode_chunk(chunk.bytes)); !fresh.done();)
+      require(has_more() && fresh.next() == stored.next(), "pairs");
+  });
+  require(!has_more(), "pairs");
 }
 
 }  // namespace
@@ -143,12 +134,13 @@ void check(const storage::View& view, unsigned threads, Budget& budget,
 
   check_ids(view, summary, budget);
   if (!manifest->stale.empty()) return;
-  Draft draft(load_arcs(storage::Graph(view), scope.sequences, budget), scope, Limits(), workplace);
+  Draft draft(load_arcs(storage::Graph(view), scope.sequences, workplace), scope, Limits(),
+              workplace);
   const Numbering numbering = stored_numbering(view, summary, draft.classes(), budget);
   check_strata(summary, draft, numbering);
   check_postings(view, summary, Postings(draft, numbering, budget), budget);
   SortedPairs pairs(draft, numbering, workplace);
-  check_pairs(storage::BlockReader(view, summary.block_bound()), pairs, workplace);
+  check_pairs(storage::BlockReader(view, summary.block_bound()), pairs);
 }
 
 }  // namespace waymark::index

@@ -4,14 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "storage/index/blocks.h"
-
 namespace waymark::index {
-namespace {
-
-constexpr std::uint64_t kSlabPairs = 64 * storage::kChunkPairs;
-
-}  // namespace
 
 Draft::Draft(const Layer& arcs, Scope scope, const Limits& limits, const Workplace& workplace)
     : scope_(std::move(scope)),
@@ -92,57 +85,6 @@ storage::PostingSource Postings::operator[](std::size_t index) const {
   return {storage::core_posting(table_->key(cores_[index])),
           {blocks_.data() + (core == 0 ? 0 : ends_[core - 1]), blocks_.data() + ends_[core]},
           pairs_[core]};
-}
-
-SortedPairs::SortedPairs(Draft& draft, const Numbering& numbering, const Workplace& workplace)
-    : budget_(workplace.budget), starts_(1, *budget_), spill_(workplace.folder, *budget_) {
-  Buffer<std::uint64_t> next(numbering.block_of.size(), *budget_);  // by class
-  starts_.reserve(numbering.class_of.size() + 1);
-  for (const ClassId id : numbering.class_of) {
-    if (id != ClassId::none) next[raw(id)] = starts_.back();
-    starts_.push_back(starts_.back() + (id == ClassId::none ? 0 : draft.pairs_in(id)));
-  }
-
-  std::vector<RunWriter> writers;
-  writers.reserve(slabs());
-  for (std::size_t slab = 0; slab < slabs(); ++slab) writers.emplace_back(spill_, slab, *budget_);
-  std::uint64_t dealt = 0;
-  draft.partition().drain([&](Run run) {
-    if (dealt / kSlabPairs != (dealt + run.targets.size()) / kSlabPairs)
-      workplace.report("sorting pairs", dealt, starts_.back());
-    dealt += run.targets.size();
-    for (std::uint64_t& position = next[run.tag]; !run.targets.empty();) {
-      const auto offset = static_cast<std::uint32_t>(position % kSlabPairs);
-      const std::size_t size = std::min<std::size_t>(run.targets.size(), kSlabPairs - offset);
-      writers[position / kSlabPairs].add({offset, run.source, run.targets.first(size)});
-      run.targets = run.targets.subspan(size);
-      position += size;
-    }
-  });
-  for (RunWriter& writer : writers) writer.flush();
-  draft.partition().spill.reset();
-}
-
-std::size_t SortedPairs::slabs() const { return (starts_.back() + kSlabPairs - 1) / kSlabPairs; }
-
-storage::Chunk SortedPairs::take_slab(std::size_t slab) {
-  const std::uint64_t begin = slab * kSlabPairs;
-  const std::uint64_t end = std::min(begin + kSlabPairs, starts_.back());
-  storage::Chunk chunk;
-  auto start = std::ranges::upper_bound(starts_, begin);
-  chunk.first_block = static_cast<std::uint32_t>(start - starts_.begin() - 1);
-  for (; *start < end; ++start) chunk.offsets.push_back(static_cast<std::uint32_t>(*start - begin));
-  chunk.offsets.push_back(static_cast<std::uint32_t>(end - begin));
-  chunk.sources = Buffer<VertexId>(*budget_);
-  chunk.targets = Buffer<VertexId>(*budget_);
-  chunk.allocate_columns();
-  drain_runs(spill_, slab, [&](const Run& run) {
-    for (std::size_t at = 0; at < run.targets.size(); ++at) {
-      chunk.sources[run.tag + at] = run.source;
-      chunk.targets[run.tag + at] = run.targets[at];
-    }
-  });
-  return chunk;
 }
 
 }  // namespace waymark::index

@@ -9,7 +9,6 @@
 #include "index/manifest.h"
 #include "index/partition/block_cores.h"
 #include "index/partition/path_bisimulation.h"
-#include "storage/index/chunk.h"
 #include "storage/index/postings.h"
 
 namespace waymark::index {
@@ -27,7 +26,7 @@ class Draft {
 
   // A class of a layer below k may have no pairs.
   std::uint64_t pairs_in(ClassId id) const { return partition_.sizes[raw(id)]; }
-  // Of a class with pairs.
+  // Of a class with pairs. Any number of threads may ask.
   std::span<const CoreId> cores_of(ClassId id) { return cores_.stored(id); }
 
  private:
@@ -68,23 +67,6 @@ class Postings {
   Buffer<BlockId> blocks_;
   Vector<BlockId> loops_;
   std::uint64_t loop_pairs_ = 0;
-};
-
-// The pairs of a draft in the order of block, source and target. The size of every block is known,
-// and with it the place of every pair, so one pass deals them into slabs and none compares them.
-class SortedPairs {
- public:
-  // Takes the pairs out of the draft.
-  SortedPairs(Draft& draft, const Numbering& numbering, const Workplace& workplace);
-
-  std::size_t slabs() const;
-  // Once for each, on any thread. All but the last hold a whole number of full chunks.
-  storage::Chunk take_slab(std::size_t slab);
-
- private:
-  Budget* budget_;
-  Vector<std::uint64_t> starts_;  // by block, and then the end
-  storage::Spill spill_;
 };
 
 }  // namespace waymark::index

@@ -1,11 +1,13 @@
 #include "index/build/exclusions.h"
 
 #include <algorithm>
+#include <atomic>
 #include <boost/container_hash/hash.hpp>
 #include <optional>
 #include <queue>
 
 #include "index/partition/interner.h"
+#include "storage/support/shares.h"
 
 namespace waymark::index {
 namespace {
@@ -22,28 +24,56 @@ char32_t reversed(char32_t code) { return Arc::from_code(code).reversed().code()
 // By arc, the arcs that can follow it, each with the number of paths that the two make.
 using Steps = FlatMap<char32_t, std::vector<std::pair<char32_t, double>>>;
 
-// Nothing if there are too many sequences of two arcs.
-std::optional<Steps> count_steps(const Layer& arcs, const SequenceFilter& filter, Budget& budget) {
-  FlatMap<std::uint64_t, double> paths(Allocator{budget});
+// By two arcs that leave one vertex, of which the first is not the greater: the paths that come in
+// against one and go out along the other.
+using Forks = FlatMap<std::uint64_t, double>;
+
+// False if there are too many.
+bool count_forks(const Layer& arcs, const SequenceFilter& filter, std::uint32_t low,
+                 std::uint32_t high, Forks& forks, const Budget& budget) {
   std::vector<Layer::Group> joined;
   Pacer pacer(budget);
-  for (std::uint32_t middle = 0; middle < arcs.vertices(); ++middle) {
+  for (std::uint32_t middle = low; middle < high; ++middle) {
     joined.clear();
     for (const Layer::Group& group : arcs.row(VertexId{middle})) {
       if (filter.reach_of(Arc::from_code(group.tag).label) > 1) joined.push_back(group);
     }
-    if (joined.size() * joined.size() > kMaxSequences) return std::nullopt;
-    for (const Layer::Group& in : joined) {
-      for (const Layer::Group& out : joined)
-        paths[pack(reversed(in.tag), out.tag)] += static_cast<double>(in.size) * out.size;
+    if (joined.size() * joined.size() > kMaxSequences) return false;
+    for (auto one = joined.begin(); one != joined.end(); ++one) {
+      for (auto other = one; other != joined.end(); ++other)
+        forks[pack(one->tag, other->tag)] += static_cast<double>(one->size) * other->size;
     }
-    if (paths.size() > kMaxSequences) return std::nullopt;
+    if (forks.size() > kMaxSequences) return false;
     pacer.tick(1 + joined.size() * joined.size());
   }
+  return true;
+}
+
+// Nothing if there are too many sequences of two arcs.
+std::optional<Steps> count_steps(const Layer& arcs, const SequenceFilter& filter,
+                                 const Workplace& workplace) {
+  const std::size_t tasks = arcs.groups.size() / (1 << 16) + 1;
+  std::vector<Forks> found(workplace.workers(), Forks(Allocator{*workplace.budget}));
+  std::atomic<bool> fits = true;
+  parallel_for(workplace.workers(), tasks, [&](std::size_t task, unsigned worker) {
+    const auto [low, high] = share_of(arcs.vertices(), task, tasks);
+    if (fits && !count_forks(arcs, filter, low, high, found[worker], *workplace.budget))
+      fits = false;
+  });
+  if (!fits) return std::nullopt;
+  for (const Forks& more : std::span(found).subspan(1)) {
+    for (const auto& [both, paths] : more) found[0][both] += paths;
+  }
   Steps steps;
-  for (const auto& [both, count] : paths)
-    steps[static_cast<char32_t>(both >> 32)].emplace_back(static_cast<char32_t>(both), count);
-  return steps;
+  std::size_t sequences = 0;
+  for (const auto& [both, paths] : found[0]) {
+    const auto one = static_cast<char32_t>(both >> 32);
+    const auto other = static_cast<char32_t>(both);
+    steps[reversed(one)].emplace_back(other, paths);
+    if (one != other) steps[reversed(other)].emplace_back(one, paths);
+    sequences += one != other ? 2 : 1;
+  }
+  return sequences <= kMaxSequences ? std::optional(std::move(steps)) : std::nullopt;
 }
 
 // The least length at which the sequences that the steps allow come to too many, if there is one.
@@ -189,7 +219,8 @@ std::size_t count_reaching(const SequenceFilter& filter, std::span<const Label> 
 
 Exclusions choose_exclusions(const storage::Graph& graph, const Layer& arcs,
                              const SequenceFilter& wanted, const Allowance& allowance,
-                             Budget& budget) {
+                             const Workplace& workplace) {
+  const Budget& budget = *workplace.budget;
   Exclusions chosen{wanted};
   SequenceFilter& filter = chosen.filter;
   const std::vector<Label> ranked = ranked_labels(graph, wanted);
@@ -202,7 +233,7 @@ Exclusions choose_exclusions(const storage::Graph& graph, const Layer& arcs,
   const std::span<const Label> labels = std::span(ranked).subspan(dropped);
   lower_reach(filter, labels.subspan(std::min(allowance.joined_labels, labels.size())), 1);
   for (std::optional<Steps> steps;;) {
-    if (!steps) steps = count_steps(arcs, filter, budget);
+    if (!steps) steps = count_steps(arcs, filter, workplace);
     std::optional<std::size_t> crowded = 2;
     if (steps) crowded = filter.only ? std::nullopt : crowded_length(*steps, filter, budget);
     if (!crowded) {

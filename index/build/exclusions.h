@@ -29,6 +29,6 @@ struct Exclusions {
 // Narrows `wanted`, which has no exclusions yet and which `arcs` was loaded for.
 Exclusions choose_exclusions(const storage::Graph& graph, const Layer& arcs,
                              const SequenceFilter& wanted, const Allowance& allowance,
-                             Budget& budget);
+                             const Workplace& workplace);
 
 }  // namespace waymark::index

@@ -42,7 +42,7 @@ class Fitter {
   }
 
   std::unique_ptr<Draft> run() {
-    const Layer arcs = load_arcs(graph_, wanted_, budget_);
+    const Layer arcs = load_arcs(graph_, wanted_, workplace_);
     for (;;) {
       // Until it has failed to fit, an unlimited budget leaves nothing out.
       const bool excludes = pair_budget_ != kUnlimited || has_narrowed_;
@@ -64,7 +64,7 @@ class Fitter {
 
  private:
   Exclusions choose(const Layer& arcs) const {
-    return choose_exclusions(graph_, arcs, wanted_, allowance_, budget_);
+    return choose_exclusions(graph_, arcs, wanted_, allowance_, workplace_);
   }
 
   Scope scope(const SequenceFilter& filter) const {

@@ -46,7 +46,7 @@ BlockCores::BlockCores(const Scope& scope, const Limits& limits, Classes& classe
       listed_in_(budget) {}
 
 std::span<const CoreId> BlockCores::stored(ClassId id) {
-  stored_.resize(classes_->size());
+  if (stored_.size() <= raw(id)) stored_.resize(classes_->size());
   if (stored_[raw(id)].data() != nullptr) return stored_[raw(id)];
   const Signature signature = (*classes_)[id];
   const ClassId ancestor = signature.ancestor();

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <mutex>
-#include <numeric>
 #include <utility>
 
+#include "index/partition/batch.h"
 #include "index/partition/refiner.h"
-#include "storage/support/parallel.h"
+#include "storage/support/shares.h"
 
 namespace waymark::index {
 namespace {
@@ -28,6 +28,7 @@ struct Pass {
   Budget& budget;
   Classes& classes;  // this and the rest only under the mutex
   Partition& result;
+  std::uint64_t pairs = 0;
   std::uint64_t steps = 0;
   std::mutex mutex{};
 };
@@ -42,9 +43,25 @@ class RowPartitioner {
         refiner_(pass.arcs.vertices(), pass.budget),
         paths_(pass.budget),
         words_(pass.budget),
-        cells_(pass.budget) {}
+        batch_(pass.budget) {}
 
-  void add_row(VertexId source, RunWriter& out) {
+  void fill_stream(std::size_t stream) {
+    // A batch is best in the processor's own cache.
+    const std::size_t most_bytes = std::min<std::size_t>(1 << 20, pass_.budget.memory_limit() / 64);
+    const auto [low, high] = share_of(pass_.arcs.vertices(), stream, pass_.result.streams.size());
+    for (std::uint32_t source = low; source < high; ++source) {
+      add_row(VertexId{source});
+      if (batch_.bytes() >= most_bytes || source + 1 == high) flush(stream);
+    }
+  }
+
+ private:
+  struct Paths {
+    Refiner::Token combination;
+    Vertices targets;
+  };
+
+  void add_row(VertexId source) {
     if (pass_.arcs.row(source).empty()) return;
     if (pass_.layer == 1) {
       add_arcs(source);
@@ -56,23 +73,9 @@ class RowPartitioner {
       refiner_.start(kLoopToken);
       refiner_.add({&source, 1});
     }
-    spell_signatures();
-    intern_signatures();
-    for (const Cell& cell : cells_) out.add({raw(cell.id), source, cell.targets});
+    for (const Refiner::Cell& cell : refiner_.finish()) add_cell(source, cell);
     refiner_.clear();
   }
-
- private:
-  struct Paths {
-    Refiner::Token combination;
-    Vertices targets;
-  };
-  struct Cell {
-    Vertices targets;
-    ClassId id;  // none until the signature is interned
-    std::size_t first_word;
-    std::size_t words;
-  };
 
   const Layer& lower(unsigned layer) const { return pass_.lower[layer - 1]; }
 
@@ -106,8 +109,11 @@ class RowPartitioner {
     for (unsigned split = 1; split < pass_.layer; ++split) {
       for (const Layer::Group& left : lower(split).row(source)) {
         if (pass_.sequences[left.tag] == SetId::none) break;
-        for (const VertexId middle : lower(split).targets_of(left))
-          collect_paths(left.tag, lower(pass_.layer - split), middle);
+        const Layer& rights = lower(pass_.layer - split);
+        for (std::size_t at = left.begin; at < left.begin + left.size; ++at) {
+          look_ahead(lower(split).targets, at, rights);
+          collect_paths(left.tag, rights, lower(split).targets[at]);
+        }
       }
     }
     std::ranges::sort(paths_, {}, &Paths::combination);
@@ -119,67 +125,68 @@ class RowPartitioner {
     }
   }
 
+  // The midpoints of the next sources follow in the array, and their rows are anywhere in memory.
+  static void look_ahead(Vertices middles, std::size_t at, const Layer& rights) {
+    constexpr std::size_t kAhead = 8;
+    if (at + 2 * kAhead >= middles.size()) return;
+    __builtin_prefetch(&rights.rows[raw(middles[at + 2 * kAhead])]);
+    __builtin_prefetch(rights.row(middles[at + kAhead]).data());
+  }
+
   void collect_paths(std::uint32_t left, const Layer& rights, VertexId middle) {
     std::size_t tested = 0;
     for (const Layer::Group& right : rights.row(middle)) {
       if (pass_.sequences[right.tag] == SetId::none) break;
       ++tested;
-      if (join_test_(pass_.sequences[left], pass_.sequences[right.tag]))
-        paths_.push_back({pack(left, right.tag), rights.targets_of(right)});
+      if (!join_test_(pass_.sequences[left], pass_.sequences[right.tag])) continue;
+      paths_.push_back({pack(left, right.tag), rights.targets_of(right)});
+      __builtin_prefetch(paths_.back().targets.data());
     }
     step(tested);
   }
 
-  void spell_signatures() {
+  void add_cell(VertexId source, const Refiner::Cell& cell) {
     words_.clear();
-    cells_.clear();
-    for (const Refiner::Cell& cell : refiner_.finish()) {
-      const std::size_t start = words_.size();
-      bool loop = false;
-      ClassId ancestor = ClassId::none;
-      refiner_.for_each_token(cell, [&](Refiner::Token token) {
-        const auto high = static_cast<std::uint32_t>(token >> 32);
-        const auto low = static_cast<std::uint32_t>(token);
-        if (token == kLoopToken) {
-          loop = true;
-        } else if (ClassId{high} == ClassId::none) {
-          ancestor = ClassId{low};
-        } else {
-          words_.push_back(low);
-          if (pass_.layer > 1) words_.push_back(high);
-        }
-      });
-      if (words_.size() == start) {
-        // This layer does not have these pairs, which therefore keep their class to the end.
-        if (pass_.layer == pass_.classes.k())
-          cells_.push_back({refiner_.targets(cell), ancestor, 0, 0});
-        continue;
+    bool loop = false;
+    ClassId ancestor = ClassId::none;
+    refiner_.for_each_token(cell, [&](Refiner::Token token) {
+      const auto high = static_cast<std::uint32_t>(token >> 32);
+      const auto low = static_cast<std::uint32_t>(token);
+      if (token == kLoopToken) {
+        loop = true;
+      } else if (ClassId{high} == ClassId::none) {
+        ancestor = ClassId{low};
+      } else {
+        words_.push_back(low);
+        if (pass_.layer > 1) words_.push_back(high);
       }
-      words_.push_back(raw(ancestor));
-      words_.push_back(Signature::first_word(pass_.layer, loop));
-      std::reverse(words_.data() + start, words_.data() + words_.size());
-      cells_.push_back({refiner_.targets(cell), ClassId::none, start, words_.size() - start});
-    }
+    });
+    // Pairs that no later layer has keep their class to the end.
+    const bool is_in_layer = !words_.empty();
+    if (!is_in_layer && !is_last()) return;
+    words_.push_back(raw(ancestor));
+    if (is_in_layer) words_.push_back(Signature::first_word(pass_.layer, loop));
+    std::ranges::reverse(words_);
+    batch_.add(words_, source, refiner_.targets(cell));
   }
 
-  void intern_signatures() {
-    hashed_.clear();
-    for (const Cell& cell : cells_)
-      hashed_.emplace_back(std::span(words_.data() + cell.first_word, cell.words));
+  bool is_last() const { return pass_.layer == pass_.classes.k(); }
 
+  void flush(std::size_t stream) {
+    classify();
+    pass_.result.streams[stream].runs += batch_.runs();
+    pass_.result.streams[stream].pairs += batch_.pairs();
+    is_last() ? batch_.spill_segments(*pass_.result.spill, stream)
+              : batch_.spill_runs(*pass_.result.spill, stream);
+    batch_.clear();
+  }
+
+  void classify() {
     const std::lock_guard lock(pass_.mutex);
-    Partition& result = pass_.result;
-    for (std::size_t at = 0; at < cells_.size(); ++at) {
-      if (cells_[at].id == ClassId::none) cells_[at].id = pass_.classes.intern(hashed_[at]);
-    }
-    result.sizes.resize(pass_.classes.size());
-    for (const Cell& cell : cells_) {
-      result.sizes[raw(cell.id)] += cell.targets.size();
-      result.pairs += cell.targets.size();
-    }
-    result.runs += cells_.size();
+    batch_.classify(pass_.classes, pass_.result.sizes);
+    pass_.pairs += batch_.pairs();
     pass_.steps += std::exchange(steps_, 0);
-    if (result.pairs > pass_.limits.pairs) throw Overflow(Overflow::Cause::pairs, pass_.layer);
+    if (pass_.pairs > pass_.limits.pairs) throw Overflow(Overflow::Cause::pairs, pass_.layer);
     if (pass_.steps > pass_.limits.steps) throw Overflow(Overflow::Cause::steps, pass_.layer);
     if (pass_.classes.bytes() > pass_.limits.signature_bytes)
       throw Overflow(Overflow::Cause::signatures, pass_.layer);
@@ -192,8 +199,7 @@ class RowPartitioner {
   std::uint64_t steps_ = 0;  // not yet added to those of the pass
   Buffer<Paths> paths_;
   Buffer<std::uint32_t> words_;
-  Buffer<Cell> cells_;
-  std::vector<Classes::Hashed> hashed_;
+  Batch batch_;
 };
 
 void run(Pass& pass, const Workplace& workplace) {
@@ -201,47 +207,53 @@ void run(Pass& pass, const Workplace& workplace) {
   constexpr std::uint64_t kLeastTaskSources = 32;
   const std::uint64_t vertices = pass.arcs.vertices();
   const std::uint64_t tasks = std::min(kMaxTasks, vertices / kLeastTaskSources + 1);
-  // Each thread has two words for every vertex.
+  // Each thread has a word for every vertex.
   const std::uint64_t scratch_room =
-      std::min<std::uint64_t>(pass.budget.memory_limit() / 8, 1 << 29);
-  const auto threads = static_cast<unsigned>(std::clamp<std::uint64_t>(
-      scratch_room / (8 * vertices + 1), 1, thread_count(workplace.threads)));
+      std::min<std::uint64_t>(pass.budget.memory_limit() / 4, 1 << 29);
+  const auto threads = static_cast<unsigned>(
+      std::clamp<std::uint64_t>(scratch_room / (4 * vertices + 1), 1, workplace.workers()));
 
   pass.result.spill = std::make_unique<storage::Spill>(workplace.folder, pass.budget);
-  pass.result.streams = tasks;
+  pass.result.streams.resize(tasks);
   std::vector<std::unique_ptr<RowPartitioner>> workers(threads);
   parallel_for(threads, tasks, [&](std::size_t task, unsigned worker) {
     pass.budget.check();
-    if (worker == 0)
-      workplace.report("partitioning", (pass.layer - 1) * tasks + task, pass.classes.k() * tasks);
+    // The later layers take the longer.
+    const auto weight = [](std::uint64_t layers) { return layers * layers; };
+    if (worker == 0) {
+      workplace.report("partitioning",
+                       weight(pass.layer - 1) * (tasks - task) + weight(pass.layer) * task,
+                       weight(pass.classes.k()) * tasks);
+    }
     if (!workers[worker]) workers[worker] = std::make_unique<RowPartitioner>(pass);
-    RunWriter out(*pass.result.spill, task, pass.budget);
-    for (auto source = vertices * task / tasks; source < vertices * (task + 1) / tasks; ++source)
-      workers[worker]->add_row(static_cast<VertexId>(source), out);
-    out.flush();
+    workers[worker]->fill_stream(task);
   });
 }
 
 // In each row, the groups that can be part of a longer sequence come first.
 Layer to_layer(Partition pairs, const Vector<SetId>& sequences, std::uint32_t vertices,
-               Budget& budget) {
-  Layer layer(vertices, budget);
-  layer.allocate(pairs.runs, pairs.pairs);
-  Layer::Group* group = layer.groups.data();
-  std::uint32_t filled = 0;
-  pairs.drain([&](const Run& run) {
-    const auto size = static_cast<std::uint32_t>(run.targets.size());
-    *group++ = {run.tag, filled, size};
-    std::ranges::copy(run.targets, layer.targets.data() + filled);
-    filled += size;
-    ++layer.rows[raw(run.source) + 1];
-  });
-  std::partial_sum(layer.rows.begin(), layer.rows.end(), layer.rows.begin());
-  for (std::uint32_t source = 0; source < vertices; ++source) {
-    std::partition(layer.groups.data() + layer.rows[source],
-                   layer.groups.data() + layer.rows[source + 1],
-                   [&](const Layer::Group& each) { return sequences[each.tag] != SetId::none; });
+               const Workplace& workplace) {
+  Partition::Stream total;
+  for (Partition::Stream& stream : pairs.streams) {  // each becomes the sum of those before it
+    total.runs += std::exchange(stream.runs, total.runs);
+    total.pairs += std::exchange(stream.pairs, total.pairs);
   }
+  Layer layer(vertices, total.runs, total.pairs, workplace);
+  parallel_for(workplace.workers(), pairs.streams.size(), [&](std::size_t stream, unsigned) {
+    auto groups = static_cast<std::uint32_t>(pairs.streams[stream].runs);
+    auto targets = static_cast<std::uint32_t>(pairs.streams[stream].pairs);
+    const std::pair sources = share_of(vertices, stream, pairs.streams.size());
+    std::uint32_t next_source = sources.first;
+    std::uint32_t joinable = 0;  // the end of those in the current row
+    drain_runs(*pairs.spill, stream, [&](std::uint32_t tag, std::uint32_t source, auto run) {
+      while (next_source <= source) joinable = layer.rows[next_source++] = groups;
+      layer.groups[groups] = {tag, targets, static_cast<std::uint32_t>(run.size())};
+      if (sequences[tag] != SetId::none) std::swap(layer.groups[groups], layer.groups[joinable++]);
+      ++groups;
+      for (const std::uint32_t target : run) layer.targets[targets++] = VertexId{target};
+    });
+    while (next_source < sources.second) layer.rows[next_source++] = groups;
+  });
   return layer;
 }
 
@@ -275,7 +287,7 @@ Partition partition_pairs(const Layer& arcs, Classes& classes, const Limits& lim
 
     for (Pacer pacer(budget); sequences.size() < classes.size(); pacer.tick(32))
       sequences.push_back(classes.sequences(static_cast<ClassId>(sequences.size())));
-    lower.push_back(to_layer(std::move(result), sequences, arcs.vertices(), budget));
+    lower.push_back(to_layer(std::move(result), sequences, arcs.vertices(), workplace));
   }
 }
 

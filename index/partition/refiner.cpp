@@ -7,7 +7,7 @@ namespace waymark::index {
 
 Refiner::Refiner(std::uint32_t vertices, Budget& budget)
     : node_of_(vertices, budget),
-      touched_(std::size_t{vertices} + 1 + bits::kExpandSlack, budget),
+      touched_(bits::kExpandSlack, budget),
       marks_(bits::words_for(vertices), budget),
       nodes_(budget),
       cells_(budget),
@@ -21,6 +21,8 @@ void Refiner::start(Token token) {
 }
 
 void Refiner::add(Vertices targets) {
+  const std::size_t most = touched_count_ + targets.size() + bits::kExpandSlack;
+  if (touched_.size() < most) touched_.resize(2 * most);
   std::uint32_t* const node_of = node_of_.data();
   VertexId* const touched = touched_.data();
   std::size_t count = touched_count_;

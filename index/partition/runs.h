@@ -1,4 +1,5 @@
-// How pairs pass through a spill: as runs of targets that share a source and a tag.
+// How the pairs of a layer below k pass through a spill: as runs of targets that share a source and
+// a tag.
 #pragma once
 
 #include <algorithm>
@@ -10,50 +11,32 @@
 namespace waymark::index {
 
 struct Run {
+  static constexpr std::size_t kHeadWords = 3;
+
+  // Returns the end of what it wrote.
+  std::uint32_t* write(std::uint32_t* out) const {
+    *out++ = tag;
+    *out++ = raw(source);
+    *out++ = static_cast<std::uint32_t>(targets.size());
+    for (const VertexId target : targets) *out++ = raw(target);
+    return out;
+  }
+
   std::uint32_t tag;
   VertexId source;
   Vertices targets;
 };
 
-// Gathers runs into pieces of one stream.
-class RunWriter {
- public:
-  RunWriter(storage::Spill& spill, std::size_t stream, Budget& budget)
-      : spill_(&spill), stream_(stream), words_(budget) {}
-
-  void add(const Run& run) {
-    const std::size_t start = words_.size();
-    words_.resize(start + 3 + run.targets.size());
-    std::uint32_t* out = words_.data() + start;
-    *out++ = run.tag;
-    *out++ = raw(run.source);
-    *out++ = static_cast<std::uint32_t>(run.targets.size());
-    for (const VertexId target : run.targets) *out++ = raw(target);
-    if (words_.size() >= kPieceWords) flush();
-  }
-
-  void flush() {
-    spill_->append(stream_, words_);
-    words_.clear();
-  }
-
- private:
-  static constexpr std::size_t kPieceWords = 15'000;
-  storage::Spill* spill_;
-  std::size_t stream_;
-  Buffer<std::uint32_t> words_;
-};
-
-// Visits the runs of a stream in order, which can be done once.
+// Calls visit(tag, source, targets) for the runs of a stream in order, with the targets as plain
+// words. This can be done once.
 template <class Visit>
 void drain_runs(storage::Spill& spill, std::size_t stream, const Visit& visit) {
-  Buffer<VertexId> targets;
-  spill.drain(stream, [&](storage::Spill::Words words) {
-    targets.resize(words.size());
-    std::ranges::transform(words, targets.begin(), [](auto word) { return VertexId{word}; });
-    for (std::size_t at = 0; at < words.size(); at += 3 + words[at + 2])
-      visit(Run{words[at], targets[at + 1], {targets.data() + at + 3, words[at + 2]}});
-  });
+  for (std::size_t piece = 0; piece < spill.pieces(stream); ++piece) {
+    const Buffer<std::uint32_t> words = spill.take(stream, piece);
+    for (std::size_t at = 0; at < words.size(); at += Run::kHeadWords + words[at + 2])
+      visit(words[at], words[at + 1],
+            std::span(words).subspan(at + Run::kHeadWords, words[at + 2]));
+  }
 }
 
 }  // namespace waymark::index

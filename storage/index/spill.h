@@ -1,9 +1,12 @@
+// Where a build puts what does not fit in memory.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <span>
 #include <vector>
@@ -27,8 +30,9 @@ class Spill {
   Spill& operator=(const Spill&) = delete;
 
   void append(std::size_t stream, Words piece);
-  // Visits the pieces of a stream in order, and frees them.
-  void drain(std::size_t stream, const std::function<void(Words)>& visit);
+  std::size_t pieces(std::size_t stream) const;
+  // Once for each piece.
+  Buffer<std::uint32_t> take(std::size_t stream, std::size_t index);
 
  private:
   struct Piece {
@@ -36,7 +40,6 @@ class Spill {
     std::uint64_t offset = 0;
     std::size_t words = 0;
   };
-  void open_file();
 
   SpillFolder folder_;
   Budget* budget_;
@@ -45,6 +48,23 @@ class Spill {
   std::uint64_t memory_left_;
   int file_ = -1;
   std::uint64_t file_size_ = 0;
+};
+
+// Working memory if the budget can well spare it, and otherwise a nameless file that is mapped into
+// memory. The system then keeps as much of it at hand as it has room for.
+std::shared_ptr<void> allocate_or_map(std::size_t bytes, const SpillFolder& folder, Budget& budget);
+
+// An uninitialised array in such a place.
+template <class T>
+class SpillArray : public std::span<T> {
+ public:
+  SpillArray(std::size_t size, const SpillFolder& folder, Budget& budget)
+      : memory_(allocate_or_map(size * sizeof(T), folder, budget)) {
+    std::span<T>::operator=({static_cast<T*>(memory_.get()), size});
+  }
+
+ private:
+  std::shared_ptr<void> memory_;
 };
 
 }  // namespace waymark::storage

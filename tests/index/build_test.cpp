@@ -4,9 +4,11 @@
 #include <algorithm>
 #include <array>
 #include <filesystem>
+#include <set>
 
 #include "tests/support/loaded.h"
 #include "tests/support/random.h"
+#include "tests/support/scratch.h"
 
 namespace waymark::test {
 namespace {
@@ -99,7 +101,44 @@ TEST(Build, ReportsItsExclusionsAndInterests) {
   EXPECT_EQ(counts(info), (Counts{61, 3, 3, 3}));
 }
 
-TEST(Build, SpillsAndExcludesMoreUnderASmallMemoryLimit) {
+// The folder for spill files is made only when one is.
+TEST(Build, SpillsWhatDoesNotFitAndGivesTheSameIndex) {
+  Scratch scratch;
+  Database database = Database::open(scratch / "db", {.create = true});
+  Batch batch;
+  for (int i = 0; i < 100'000; ++i)
+    batch.add(std::to_string(i), i % 3 == 0 ? "a" : "b", std::to_string(i * 7 % 99'991));
+  database.write(batch);
+  std::set<std::string> spilling;
+  const auto watch = [&](const Progress& progress) {
+    if (exists(scratch / "db/scratch")) spilling.emplace(progress.stage);
+  };
+  const Counts roomy = counts(database.build_index({.progress = watch}));
+  EXPECT_FALSE(spilling.contains("partitioning"));
+  EXPECT_EQ(counts(database.build_index({.memory_limit = 4 << 20, .progress = watch})), roomy);
+  EXPECT_TRUE(spilling.contains("reading edges"));
+  database.check();
+  EXPECT_EQ(database.count("a/b", {.index = IndexMode::always}),
+            database.count("a/b", {.index = IndexMode::never}));
+}
+
+// Rows longer than a segment, and blocks longer than a chunk and than a slab.
+TEST(Build, ReportsOneRisingCountAndKeepsLargeBlocksWhole) {
+  Graph graph;
+  for (int spoke = 0; spoke < 9000; ++spoke) graph.add("hub", "a", std::to_string(spoke));
+  for (int source = 0; source < 20; ++source) graph.add(std::to_string(source * 5), "b", "hub");
+  Loaded db(graph);
+  std::vector<std::uint64_t> counted;
+  db.database().build_index(
+      {.progress = [&](const Progress& progress) { counted.push_back(progress.done); }});
+  EXPECT_TRUE(std::ranges::is_sorted(counted));
+  EXPECT_GT(counted.size(), 5U);
+  const Expr query = label("b") / label("a");
+  EXPECT_TRUE(collect(db.database().query(query.text(), {.index = IndexMode::always})) ==
+              naive_rows(graph, query));
+}
+
+TEST(Build, ExcludesMoreUnderASmallMemoryLimit) {
   Loaded db(Random(1).graph({.vertices = 300, .edges = 4000}));
   const IndexInfo roomy = db.database().build_index();
   const IndexInfo tight = db.database().build_index({.memory_limit = 2 << 20});

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <functional>
+#include <numeric>
 #include <random>
 #include <set>
+#include <utility>
 
 #include "index/manifest.h"
 #include "storage/index/blocks.h"
 #include "storage/index/postings.h"
+#include "storage/index/segments.h"
 #include "storage/index/signatures.h"
 #include "storage/index/spill.h"
 #include "storage/store/store.h"
@@ -199,11 +202,60 @@ TEST_F(IndexPages, ASpillGivesBackEachStreamInOrder) {
   }
   for (std::size_t stream = 0; stream < model.size(); ++stream) {
     std::vector<std::uint32_t> read;
-    spill.drain(stream, [&](auto piece) { read.insert(read.end(), piece.begin(), piece.end()); });
+    for (std::size_t piece = 0; piece < spill.pieces(stream); ++piece)
+      std::ranges::copy(spill.take(stream, piece), std::back_inserter(read));
     EXPECT_EQ(read, model[stream]);
   }
   Spill nowhere([&] { return scratch_ / "missing"; }, budget);
   EXPECT_EQ(test::fault_of([&] { nowhere.append(0, model[0]); }), Fault::io);
+}
+
+TEST_F(IndexPages, AnArrayThatTheBudgetCannotSpareLivesInAFile) {
+  constexpr std::size_t kSize = 1 << 20;
+  Budget little({.memory = kSize});
+  const SpillArray<std::uint32_t> array(
+      kSize, [&] { return scratch_.path(); }, little);
+  std::iota(array.begin(), array.end(), 0U);
+  EXPECT_EQ(array.back(), kSize - 1);
+  EXPECT_EQ(little.memory_left(), kSize);
+
+  const SpillFolder nowhere = [&] { return scratch_ / "missing"; };
+  EXPECT_EQ(test::fault_of([&] { SpillArray<std::uint32_t>(kSize, nowhere, little); }), Fault::io);
+  Budget ample({.memory = 100 * kSize});
+  const SpillArray<std::uint32_t> held(kSize, nowhere, ample);
+  EXPECT_LE(ample.memory_left(), 96 * kSize);
+}
+
+TEST_F(IndexPages, JoinedSegmentsAreTheBytesOfAChunk) {
+  for (int round = 0; round < 30; ++round) {
+    Budget budget;
+    SegmentEncoder encoder(budget);
+    ChunkAssembler assembler;
+    const auto hand_over = [&] {
+      for_each_segment(encoder.words(),
+                       [&](Segment segment) { assembler.add(BlockId{segment.tag()}, segment); });
+      encoder.clear();
+    };
+    Patch all;
+    for (std::uint32_t block = below(9); block < 30; block += 1 + below(5)) {
+      std::uint32_t source = below(1U << below(31));
+      for (std::uint32_t rows = 1 + below(6); rows > 0; --rows, source += 1 + below(1U << 20)) {
+        std::vector<VertexId> targets(below(20) == 0 ? 2 * Segment::kMostPairs : 1 + below(9));
+        std::uint32_t target = below(1U << below(31));
+        for (VertexId& each : targets) {
+          each = VertexId{std::exchange(target, target + 1 + below(1U << below(18)))};
+          all.push_back({{BlockId{block}, VertexId{source}, each}, true});
+        }
+        encoder.add(block, VertexId{source}, targets);
+        if (below(3) == 0) hand_over();
+      }
+    }
+    hand_over();
+    const Chunk chunk = apply(Chunk(), all, kBlocks);
+    const EncodedChunk joined = assembler.take();
+    EXPECT_EQ(joined.first, all.front().entry);
+    ASSERT_TRUE(joined.bytes == encode_chunk(chunk, 0, chunk.size())) << "round " << round;
+  }
 }
 
 TEST_F(IndexPages, DecodersRefuseOrReadWhateverIsChanged) {
