@@ -23,6 +23,12 @@ std::function<void()> poll_of(const Budget& budget) {
   return [&budget] { budget.check(); };
 }
 
+// An index that an earlier writer left behind is exact for no state that is at hand.
+Backlog backlog_from_index(const storage::Store& store) {
+  std::shared_ptr<const storage::View> newest = store.snapshot();
+  return Backlog(read_manifest(*newest)->is_current() ? std::move(newest) : nullptr);
+}
+
 }  // namespace
 
 Upkeep::Upkeep(std::shared_ptr<storage::Store> store)
@@ -70,7 +76,7 @@ void Upkeep::commit_behind(Transaction& transaction, const GraphDelta* delta, bo
   worker_.start();
   const std::shared_ptr<const Manifest> manifest = read_manifest(transaction);
   const std::lock_guard lock(mutex_);
-  if (!backlog_) backlog_.emplace(store_->snapshot());
+  if (!backlog_) backlog_ = backlog_from_index(*store_);
   worker_.request();  // its run begins by waiting for this transaction to end
   try {
     backlog_->add(delta);
@@ -87,7 +93,7 @@ void Upkeep::commit_behind(Transaction& transaction, const GraphDelta* delta, bo
 std::shared_ptr<const storage::View> Upkeep::renew(std::unique_ptr<Transaction> transaction,
                                                    const Budget& budget, const Renewal& renewal) {
   std::unique_lock lock(mutex_);
-  Backlog taken = backlog_ ? std::move(*backlog_) : Backlog(store_->snapshot());
+  Backlog taken = backlog_ ? std::move(*backlog_) : backlog_from_index(*store_);
   backlog_.emplace(store_->snapshot());
   lock.unlock();
   try {
@@ -122,8 +128,7 @@ void Upkeep::catch_up(const std::stop_token& stop, const ProgressSink& progress)
   }
   renew(std::move(begun), budget, [&](Transaction& transaction, Backlog& backlog) {
     auto outcome = Follower::Outcome::gave_up;
-    // An index that an earlier writer left behind is not exact for the start of the backlog.
-    if (backlog.can_be_followed() && read_manifest(backlog.start())->is_current()) {
+    if (backlog.can_be_followed()) {
       progress("updating the index", 0, 0);
       const GraphDelta delta = backlog.net_change();
       const GraphChange change{backlog.start(), transaction.base(), delta};

@@ -112,7 +112,8 @@ TEST_F(UpkeepTest, AFirstIndexTakesInTheWritesMadeDuringItsBuild) {
   graph.add("v0", "a", "fresh");
   db_.write(graph);
   build.finish(false);
-  EXPECT_FALSE(db_.change_to(graph));
+  db_.change_to(graph);
+  EXPECT_EQ(upkeep().rebuilds(), 0U);
   db_.check();
 }
 
