@@ -42,9 +42,10 @@ std::uint64_t ColumnFamily::property(const std::string& name) const {
 
 std::uint64_t ColumnFamily::stored_bytes() const {
   using Properties = rocksdb::DB::Properties;
-  const bool unflushed = property(Properties::kNumEntriesActiveMemTable) > 0;
+  // A memtable takes memory by the megabyte, so its own size says little.
+  constexpr std::uint64_t kUsualEntryBytes = 32;
   return property(Properties::kLiveSstFilesSize) +
-         (unflushed ? property(Properties::kCurSizeActiveMemTable) : 0);
+         kUsualEntryBytes * property(Properties::kNumEntriesActiveMemTable);
 }
 
 std::string encode_generations(const ColumnFamilies& families) {

@@ -1,5 +1,6 @@
-// The folder version-1 was written by the first release. It is never made again: every later
-// release must read it, and write to it, as it is.
+// Each folder version-N was written by the first release of that format, and is never made again:
+// every later release must read it, and write to it, as it is. The writer of version-2 was killed,
+// so its last commits are in the log.
 #include <gtest/gtest.h>
 #include <waymark/waymark.h>
 
@@ -13,7 +14,7 @@ namespace {
 
 // With a removed vertex, it gives every kind of key a use. The last three edges came in commits of
 // their own, so values of the index have parts that were appended.
-Graph version_1_graph() {
+Graph kept_graph() {
   Graph graph;
   graph.add("ann", "knows", "bob");
   graph.add("bob", "knows", "cy");
@@ -44,18 +45,24 @@ void expect_answers(const Database& database, const Graph& graph) {
   database.check();
 }
 
-TEST(Format, Version1IsReadAndWritten) {
+class Format : public testing::TestWithParam<unsigned> {};
+
+TEST_P(Format, IsReadAndWritten) {
   const Scratch scratch;
-  std::filesystem::copy(WAYMARK_SOURCE_DIR "/tests/engine/durability/version-1", scratch / "db");
-  Graph graph = version_1_graph();
+  std::filesystem::copy(
+      WAYMARK_SOURCE_DIR "/tests/engine/durability/version-" + std::to_string(GetParam()),
+      scratch / "db");
+  Graph graph = kept_graph();
   {
     const Database database = Database::open(scratch / "db", {.read_only = true});
     const Info info = database.info();
-    EXPECT_EQ(info.format_version, 1);
+    EXPECT_EQ(info.format_version, GetParam());
     EXPECT_EQ(info.edges, graph.edges.size());
     ASSERT_TRUE(info.index);
     EXPECT_EQ(info.index->k, 2);
     EXPECT_FALSE(info.index->excluded.empty());
+    EXPECT_TRUE(info.index->current);
+    EXPECT_LT(info.index->bytes, info.bytes);
     expect_answers(database, graph);
   }
   Database database = Database::open(scratch / "db");
@@ -65,6 +72,9 @@ TEST(Format, Version1IsReadAndWritten) {
   EXPECT_EQ(database.info().format_version, 2);
   expect_answers(database, graph);
 }
+
+INSTANTIATE_TEST_SUITE_P(Version, Format, testing::Values(1U, 2U),
+                         testing::PrintToStringParamName());
 
 }  // namespace
 }  // namespace waymark::test
