@@ -132,9 +132,9 @@ TEST_F(Command, IndexesChecksAndBacksUp) {
   EXPECT_EQ(output({"query", "copy", "knows/knows", "--count", "--index", "always"}), "2\n");
 }
 
-TEST_F(Command, ReadsBesideOtherReadersButDoesNotWrite) {
+TEST_F(Command, ReadsBesideAWriterButDoesNotWrite) {
   import(kPeople);
-  const Database reader = Database::open(folder / "db", {.read_only = true});
+  const Database writer = Database::open(folder / "db");
   for (const Arguments& arguments : {Arguments{"query", "db", "knows"},
                                      {"time", "db", "-"},
                                      {"export", "db"},
