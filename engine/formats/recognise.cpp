@@ -115,7 +115,7 @@ struct Unread {
   const char* message;
 };
 
-constexpr std::array<Unread, 13> kUnread{{
+constexpr std::array<Unread, 15> kUnread{{
     {" .dot .gv ", is_dot,
      "Graphviz DOT, which cannot be imported; convert it to GraphML, or to a table with "
      "gvpr 'E { printf(\"%s\\t%s\\n\", tail.name, head.name) }'"},
@@ -135,6 +135,10 @@ constexpr std::array<Unread, 13> kUnread{{
      "GDF, which cannot be imported; have Gephi export it as GraphML"},
     {"", [](const Start& start) { return start.lower == "dl" || start.lower.starts_with("dl n="); },
      "UCINET DL, which cannot be imported; have Gephi export it as GraphML"},
+    {"", [](const Start& start) { return start.line == "LEDA.GRAPH"; },
+     "a LEDA graph, which cannot be imported; convert it to GraphML, as NetworkX does"},
+    {" .tlp ", [](const Start& start) { return start.line.starts_with("(tlp "); },
+     "a Tulip graph, which cannot be imported; have Gephi export it as GraphML"},
     {" .ofn .omn ", is_owl_syntax,
      "OWL in functional or Manchester syntax, which cannot be imported; save it as RDF/XML or "
      "Turtle"},
@@ -154,8 +158,10 @@ bool is_xml(const Start& start) {
   return starts("<") && tag.find("xmlns") != tag.npos && tag.find_first_of(" \t\r\n") != tag.npos;
 }
 
+// A file whose first statement is faulty is still known by its first line, for a better error.
 bool is_rdf(const Start& start) {
   const std::string_view line = start.line;
+  if (line.find_first_of("<_[({") == 0 && starts_as_turtle(start.text)) return true;
   if (line.find('<') == line.npos) return false;
   if (has_first_word(start.lower, " @prefix @base prefix base ")) return true;
   const bool starts_with_term =
@@ -232,13 +238,6 @@ bool is_side_file(const std::filesystem::path& file) {
          (!has_format && is_among(name.substr(0, name.find('.')),
                                   " license licence copying citation notice meta ent rel ")) ||
          is_among(extension_of(file), " .md .html .htm .pdf .png .jpg .bib .crc .md5 .sha256 ");
-}
-
-std::string without_part_numbers(std::string name) {
-  for (std::size_t mark = 0;
-       (mark = name.rfind('_')) != name.npos && whole_number(name.substr(mark + 1));)
-    name.resize(mark);
-  return name;
 }
 
 std::string bare_name(const std::filesystem::path& file) {

@@ -20,7 +20,5 @@ bool is_side_file(const std::filesystem::path& file);
 
 // The name of a file without its folder, and without extensions such as `.csv.gz`.
 std::string bare_name(const std::filesystem::path& file);
-// Without the `_0_0` by which LDBC numbers the parts of a table.
-std::string without_part_numbers(std::string name);
 
 }  // namespace waymark::formats

@@ -83,6 +83,18 @@ bool starts_as_quads(std::string_view text) {
   return context.has_named_graphs;
 }
 
+bool starts_as_turtle(std::string_view text) {
+  TextInput input{std::string(text)};
+  TurtleContext context{.base = "file:///"};
+  BlankNodes blanks;
+  return !finds_fault([&] {
+    TurtleParser parser(input, InputFormat::trig, context, blanks, nullptr);
+    while (parser.next() && context.in_graph) {
+    }
+    parser.finish();
+  });
+}
+
 void read_turtle(GraphFile& file) { TurtleReader(file).read(); }
 
 }  // namespace waymark::formats

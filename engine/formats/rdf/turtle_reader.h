@@ -11,6 +11,9 @@ namespace waymark::formats {
 // before it.
 bool starts_as_quads(std::string_view text);
 
+// Whether it starts with a whole statement of Turtle or TriG.
+bool starts_as_turtle(std::string_view text);
+
 void read_turtle(GraphFile& file);
 
 }  // namespace waymark::formats

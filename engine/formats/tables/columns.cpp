@@ -31,7 +31,8 @@ constexpr std::array<UsualNames, 7> kUsualNames{{
     {{Role::target, 2}, " to object dst dest destination tgt end tail node2 endid "},
     {{Role::label, 1}, " label edgelabel "},
     {{Role::label, 2},
-     " relation predicate relationship rel interaction edgetype relationtype relationshiptype "},
+     " relation predicate relationship rel interaction edgetype reltype relationtype "
+     "relationshiptype "},
     {{Role::label, 3}, " type edge property "},
 }};
 
@@ -106,6 +107,11 @@ bool is_header(Names names) {
 }
 
 bool is_column_name(std::string_view name) { return claim_of(name).has_value(); }
+
+bool names_target(std::string_view name) {
+  const std::optional<Claim> claim = claim_of(name);
+  return claim && claim->role == Role::target;
+}
 
 Columns columns_of_header(Names names, SampleRows data) {
   Columns columns{.source = best(candidates(names, Role::source), names, "source"),

@@ -23,6 +23,8 @@ using Names = std::span<const std::string>;
 bool is_header(Names names);
 // Whether this is one of the usual names.
 bool is_column_name(std::string_view name);
+// The same for the target alone.
+bool names_target(std::string_view name);
 // For names that are a header, above `data`. Throws Malformed if two have the same claim to a role.
 Columns columns_of_header(Names names, SampleRows data);
 // The same for the label alone.

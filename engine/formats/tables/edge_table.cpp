@@ -1,11 +1,12 @@
 #include "engine/formats/tables/edge_table.h"
 
 #include <algorithm>
+#include <unordered_set>
 #include <utility>
 
-#include "engine/formats/recognise.h"
 #include "engine/formats/tables/evidence.h"
 #include "engine/formats/tables/headings.h"
+#include "engine/formats/tables/ldbc.h"
 #include "engine/formats/tables/separator.h"
 #include "engine/formats/text/strings.h"
 
@@ -22,17 +23,13 @@ bool gives_roles(Names wanted, Names header) {
   return has("source") && has("target") && !picks;
 }
 
-// LDBC calls a file `person_isLocatedIn_place_0_0.csv`, after its ID spaces and its label.
-std::optional<std::string> label_in_name(const std::filesystem::path& path, std::string_view from,
-                                         std::string_view to) {
-  const std::string name = without_part_numbers(bare_name(path));
-  const std::string lower = lower_case(name);
-  const std::size_t around = from.size() + to.size() + 2;
-  if (from.empty() || to.empty() || name.size() <= around ||
-      !lower.starts_with(lower_case(from) + '_') || !lower.ends_with('_' + lower_case(to)) ||
-      !is_utf8(name))
-    return std::nullopt;
-  return name.substr(from.size() + 1, name.size() - around);
+bool has_arrow(const SampleRow& row) { return is_among(row[1], " -> --> => -- "); }
+
+// SNAP says so in a comment, as in `# Undirected graph: dblp.txt`.
+bool is_called_undirected(std::string_view text) {
+  while (text.starts_with('#'))
+    if (lower_case(take_line(text)).starts_with("# undirected")) return true;
+  return false;
 }
 
 class EdgeTableFinder {
@@ -50,18 +47,11 @@ class EdgeTableFinder {
   EdgeTable find() {
     table_.columns = find_columns();
     const auto [source, label, target] = table_.columns;
-    const bool is_bipartite = konect_ == Konect::bipartite;
-    const std::string from = is_bipartite ? "left" : space_of(name(source));
-    const std::string to = is_bipartite ? "right" : space_of(name(target));
-    table_.source_space = file_.spaces.open(from, file_.input.name());
-    table_.target_space = file_.spaces.open(to, file_.input.name());
-    if (options_.id_spaces == IdSpaces::prefix && from.empty() && to.empty())
-      remark("the table states no ID spaces, so its names got no prefix");
-
+    const auto ldbc = ldbc_edges(table_name(file_.path), name(source), name(target));
+    open_spaces(ldbc);
     // One flag cannot give several files a label each.
-    const auto own =
-        file_.among_several && !label ? label_in_name(file_.path, from, to) : std::nullopt;
-    table_.label = options_.label.value_or(own.value_or(""));
+    table_.label =
+        options_.label.value_or(ldbc && file_.among_several && !label ? ldbc->label : "");
     if (!label && table_.label.empty() && !data_.empty()) refuse_for_want_of_label();
     table_.both_ways = konect_ == Konect::symmetric;
     table_.direction = direction_column(header_, data_);
@@ -76,6 +66,43 @@ class EdgeTableFinder {
   void remark(std::string_view text) { file_.remarks.emplace_back(text); }
   std::string_view name(std::size_t column) const {
     return column < header_.size() ? std::string_view(header_[column]) : std::string_view();
+  }
+
+  // `other` is what the file says of this column elsewhere than in its header.
+  std::string space_at(std::size_t column, const std::string& other) const {
+    const Names roles = options_.columns;
+    if (column < roles.size() && is_header(roles) && !columns_named(roles, header_))
+      if (std::string given = space_of(roles[column]); !given.empty()) return given;
+    return other.empty() ? space_of(name(column)) : other;
+  }
+
+  void open_spaces(const std::optional<LdbcEdges>& ldbc) {
+    const LdbcEdges stated =
+        konect_ == Konect::bipartite ? LdbcEdges{"left", "", "right"} : ldbc.value_or(LdbcEdges());
+    const std::string from = space_at(table_.columns.source, stated.source_space);
+    const std::string to = space_at(table_.columns.target, stated.target_space);
+    table_.source_space = file_.spaces.open(from, file_.input.name());
+    table_.target_space = file_.spaces.open(to, file_.input.name());
+    if (!from.empty() || !to.empty() || options_.id_spaces == IdSpaces::merge) return;
+    if (options_.id_spaces == IdSpaces::prefix)
+      remark("the table states no ID spaces, so its names got no prefix");
+    if (may_merge_kinds())
+      remark(
+          "an ID in both columns is one vertex; if they number different things, state "
+          "their spaces, as in --columns ':START_ID(A),:END_ID(B)' --id-spaces prefix");
+  }
+
+  // As `userId,movieId` above `1,1`, but also `employee_id,manager_id`.
+  bool may_merge_kinds() const {
+    const std::size_t source = table_.columns.source;
+    const std::size_t target = table_.columns.target;
+    const std::string from = kind_of_id(name(source));
+    const std::string to = kind_of_id(name(target));
+    if (from.empty() || to.empty() || from == to || is_header(header_)) return false;
+    std::unordered_set<std::string_view> sources;
+    for (const SampleRow& row : data_) sources.insert(row[source]);
+    return std::ranges::any_of(data_,
+                               [&](const SampleRow& row) { return sources.contains(row[target]); });
   }
 
   // NetworkX ends each row with a dictionary, and KONECT has a time only where it knows one.
@@ -161,9 +188,18 @@ class EdgeTableFinder {
         throw Malformed(column_title(header_, end) +
                         " seems to hold weights or times; pick the source, any label and the "
                         "target with --columns");
+    const auto later =
+        header_.subspan(std::min<std::size_t>(header_.size(), options_.label ? 2 : 3));
+    const auto target = std::ranges::find_if(later, names_target);
+    if (width_ > 3 && (label == 0 || (target != later.end() && names_row_key())))
+      throw Malformed(
+          "the header does not show which columns are the ends; pick the source, any "
+          "label and the target with --columns");
     if (!options_.label && names_measure(name(2)) && holds_measures(2)) return Columns();
     return std::nullopt;
   }
+
+  bool names_row_key() const { return lower_case(name(0)).ends_with("id") && has_own_key(data_); }
 
   bool reads_as_labels() const {
     return std::ranges::all_of(data_,
@@ -209,6 +245,12 @@ class EdgeTableFinder {
         std::ranges::all_of(data_, [](const SampleRow& row) { return row[1] == "|"; }))
       throw Malformed(
           "the second column holds only bars; say what each column holds with --columns");
+    if (options_.label && !data_.empty() && std::ranges::all_of(data_, has_arrow))
+      return {.source = 0, .target = 2};
+    if (header_.empty() && is_adjacency_matrix(data_))
+      throw Malformed(
+          "this looks like an adjacency matrix; save it as Matrix Market or as a list of edges, or "
+          "else say what each column holds with --columns");
     if (header_.empty() && options_.header != false && starts_like_header())
       remark("the first row was read as an edge; if it is a header, pass --header");
     // A row that is too wide will be refused by its line, and is no evidence.
@@ -248,6 +290,9 @@ class EdgeTableFinder {
       remark("the table has labels, so --label served only where one is empty");
     if (table_.both_ways)
       remark("the file calls its graph symmetric, so each edge was stored both ways");
+    if (!options_.undirected && is_called_undirected(file_.input.sample()))
+      remark(
+          "a comment calls the graph undirected; to store each edge both ways, pass --undirected");
     if (table_.direction)
       remark("stored an edge both ways where " + column_title(header_, *table_.direction) +
              " says Undirected");

@@ -14,6 +14,14 @@ namespace {
 
 constexpr std::size_t kEdgeWidth = 3;
 constexpr std::string_view kDigits = "0123456789";
+constexpr std::size_t kPlenty = 20;                   // of values, so that chance is ruled out
+constexpr std::uint64_t kEarliestTime = 100'000'000;  // in seconds since 1970
+
+// As in `ann,height,1.72`.
+bool names_attribute(std::string_view word) {
+  return is_among(lower_case(word),
+                  " age height weight size length price population born died year rating score ");
+}
 
 // One column of the rows that are wide enough for an edge.
 struct Column {
@@ -56,10 +64,31 @@ struct Column {
   bool meets(const Column& other) const { return shared_with(other) > 0; }
   // Whether they share more than the odd value.
   bool overlaps(const Column& other) const {
-    constexpr std::size_t kPlenty = 20;
     const std::size_t shared = shared_with(other);
     const auto [fewer, more] = std::minmax({size(), other.size()});
     return shared >= kPlenty || (shared > 0 && 3 * shared >= fewer && 10 * shared >= more);
+  }
+  // Whether most values of each are in the other, as those of the two ends of edges mostly are.
+  bool matches(const Column& other) const {
+    return 2 * shared_with(other) > std::max(size(), other.size());
+  }
+
+  // Whether its whole numbers seldom fall from one row to the next, as the times of a log.
+  bool ascends() const {
+    std::size_t falls = 0;
+    for (std::size_t row = 1; row < data.size(); ++row)
+      if (whole_number(data[row][index]) < whole_number(data[row - 1][index])) ++falls;
+    return whole && 10 * falls <= cells;
+  }
+
+  // The path or prefix that all its values start with, as `/c/` or `GO:`, or else nothing.
+  std::string_view name_space() const {
+    if (values.empty()) return {};
+    std::string_view common = *values.begin();
+    for (const std::string_view value : values)
+      common = {common.begin(), std::ranges::mismatch(common, value).in1};
+    common = common.substr(0, common.find_last_of("/:#") + 1);
+    return common.size() > 1 && !common.ends_with("//") ? common : std::string_view();
   }
 
   SampleRows data;
@@ -101,9 +130,11 @@ class Evidence {
       return value.find_first_of(kDigits) == value.npos;
     };
     const bool are_few_words = second_.all(is_word) && second_.is_few();
+    if (second_.all([](auto word) { return reads_as_relation(word) || names_attribute(word); }))
+      return true;
     if (first_.whole && third_.whole) return are_few_words;
     if (third_.holds_measures()) return false;
-    if (third_.meets(first_) || second_.all(reads_as_relation)) return true;
+    if (third_.meets(first_)) return true;
     return are_few_words && 2 * second_.size() <= second_.cells && second_.size() < third_.size();
   }
 
@@ -112,45 +143,49 @@ class Evidence {
     if (!third_.holds_measures()) return false;
     if (place == LabelPlace::last) return !third_numbers_labels();
     constexpr std::size_t kTooManyLabels = 2000;
-    if (second_.size() >= kTooManyLabels) return true;
+    if (second_.size() >= kTooManyLabels && !third_ranges_as_first()) return true;
     if (!first_.numeric || !second_.numeric)
       return look_alike() || (second_.overlaps(first_) && first_.size() <= 4 * second_.size());
     if (!first_.whole || !second_.whole) return false;
-    if (!third_.whole) return true;
-    // Whole numbers are taken for vertices, unless they are of another size altogether.
-    constexpr std::uint64_t kEarliestTime = 100'000'000;
-    const std::uint64_t ends = std::max(first_.most, second_.most);
-    const bool seconds_are_vertices =
-        second_.overlaps(first_) && 2 * second_.size() >= first_.size();
-    if (third_.least >= kEarliestTime && ends < kEarliestTime)
-      return seconds_are_vertices || 2 * second_.size() > second_.cells;
-    return seconds_are_vertices && second_.size() >= 3 && third_.least > ends &&
-           third_.most / 10 > ends;
+    return !third_.whole || has_whole_weights();
   }
 
-  void refuse_if_ends_come_second() const {
-    if (is_all_numeric() || first_.overlaps(second_) || first_.overlaps(third_)) return;
+  // `has_label` is whether the caller gives one.
+  void refuse_if_ends_come_second(bool has_label) const {
+    const auto refuse = [](const std::string& doubt, const std::string& columns) {
+      throw Malformed(doubt + "; say what each column holds, as in --columns " + columns +
+                      " or --columns source,label,target");
+    };
+    if (first_reads_as_labels())
+      refuse("the first column seems to hold the labels", "label,source,target");
     if (!second_.overlaps(third_) && !third_.overlaps(second_)) return;
-    if (first_.size() < std::min(second_.size(), third_.size()))
-      throw Malformed(
-          "the second and third columns share values, so the first may hold the labels; say what "
-          "each holds, as in --columns label,source,target or --columns source,label,target");
-    if (has_own_key(data_))
-      throw Malformed(
-          "the second and third columns share values, and the first may only name the rows; say "
-          "what each holds, as in --columns -,source,target or --columns source,label,target");
+    const std::string shared = "the second and third columns share values, and the first may ";
+    if (first_holds_times()) refuse(shared + "hold times or weights", "-,source,target");
+
+    // Numbers coincide by chance, so that it takes more of them.
+    const std::size_t ends = std::min(second_.size(), third_.size());
+    if (is_all_numeric() ? has_label || ends < kPlenty || !second_.matches(third_)
+                         : first_.overlaps(second_) || first_.overlaps(third_))
+      return;
+    if (is_all_numeric() ? 4 * first_.size() <= ends : first_.size() < ends)
+      refuse(shared + "hold the labels", "label,source,target");
+    if (has_own_key(data_)) refuse(shared + "only name the rows", "-,source,target");
   }
 
   void refuse_if_ends_come_later() const {
     if (is_all_numeric() || third_.meets(first_) || !has_own_key(data_)) return;
     if (third_.holds_measures() && !third_.whole) return;
     constexpr std::size_t kFurthest = 16;
+    const std::string_view space = third_.holds_measures() ? "" : third_.name_space();
     for (std::size_t column = kEdgeWidth; column < kFurthest; ++column) {
       const Column further(data_, column);
-      if (further.overlaps(third_) || third_.overlaps(further))
+      const bool is_alike = !space.empty() && further.name_space().starts_with(space) &&
+                            !first_.name_space().starts_with(space);
+      if (is_alike || further.overlaps(third_) || third_.overlaps(further))
         throw Malformed("columns 3 and " + std::to_string(column + 1) +
-                        " share values, and the first may only name the rows; say what each holds, "
-                        "as in --columns -,label,source,target or --columns source,label,target");
+                        (is_alike ? " hold names of one kind" : " share values") +
+                        ", and the first may only name the rows; say what each holds, as in "
+                        "--columns -,label,source,target or --columns source,label,target");
     }
   }
 
@@ -162,10 +197,50 @@ class Evidence {
     return second_.size() >= kMany && second_.size() >= 4 * third_.size();
   }
 
-  // Labels are numbered only where vertices are, from 0 or 1, and without many gaps.
+  // Labels are numbered only where vertices are, from 0 or 1, and without many gaps. Weights seldom
+  // start at 0, so from there the rare labels that the sample lacks may be more.
   bool third_numbers_labels() const {
+    const std::size_t gaps = third_.least == 0 ? 8 * third_.size() : third_.size() / 2;
     return is_all_numeric() && third_.whole && has_few_thirds() && third_.least <= 1 &&
-           third_.most <= third_.size() + third_.size() / 2;
+           third_.most <= third_.size() + gaps;
+  }
+
+  // Whether the first and third columns are numbered alike, and the second from far fewer numbers.
+  bool third_ranges_as_first() const {
+    return first_.whole && second_.whole && third_.whole && second_.most < first_.most / 2 &&
+           third_.most / 2 <= first_.most && first_.most / 2 <= third_.most;
+  }
+
+  // In three columns of whole numbers, the third is taken for vertices unless the second plainly
+  // holds them and the third plainly does not.
+  bool has_whole_weights() const {
+    const std::uint64_t ends = std::max(first_.most, second_.most);
+    const bool seconds_are_vertices =
+        second_.overlaps(first_) && 2 * second_.size() >= first_.size();
+    if (third_.least >= kEarliestTime && ends < kEarliestTime)
+      return seconds_are_vertices || 2 * second_.size() > second_.cells;
+    if (!seconds_are_vertices || second_.size() < 3) return false;
+    const bool are_far_larger = third_.most / 10 > ends;
+    if (are_far_larger && third_.least > ends) return true;
+    if (second_.size() < kPlenty) return false;
+    return (are_far_larger && third_.ascends()) || 2 * third_.size() <= second_.size() ||
+           (second_.matches(first_) && !third_.matches(first_));
+  }
+
+  bool first_holds_times() const {
+    if (!first_.holds_measures() || second_.size() < 2) return false;
+    if (first_.meets(second_) || first_.meets(third_)) return false;
+    if (!is_all_numeric()) return true;
+    if (!second_.whole || !third_.whole) return false;
+    return !first_.whole || (first_.least / 10 > std::max(second_.most, third_.most) &&
+                             (first_.least >= kEarliestTime || second_.size() >= kPlenty));
+  }
+
+  // A schema has rows such as `part_of,domain,thing`, whose labels are fewer than its sources.
+  bool first_reads_as_labels() const {
+    return first_.size() < std::min(second_.size(), third_.size()) &&
+           second_.cells < 2 * second_.size() + first_.size() && first_.all(reads_as_relation) &&
+           first_.size() > 1 && std::ranges::none_of(second_.values, reads_as_relation);
   }
 
   // Whether the first two columns are codes of one kind, as `P17` and `P4` are.
@@ -228,17 +303,34 @@ LabelPlace find_label(SampleRows data) {
     throw Malformed(
         "the first two columns look like the ends of edges, and the third like weights or times; "
         "give the edges a label with --label, or say what each column holds with --columns");
-  evidence.refuse_if_ends_come_second();
+  evidence.refuse_if_ends_come_second(false);
   if (place != LabelPlace::last) evidence.refuse_if_ends_come_later();
   return place;
 }
 
 LabelPlace find_label_despite_option(SampleRows data) {
   const Evidence evidence(data);
-  evidence.refuse_if_ends_come_second();
+  evidence.refuse_if_ends_come_second(true);
   if (!evidence.second_is_plainly_labels()) return LabelPlace::none;
   evidence.refuse_if_ends_come_later();
   return LabelPlace::middle;
+}
+
+bool is_adjacency_matrix(SampleRows data) {
+  constexpr std::size_t kLeastWidth = 4;
+  const std::size_t width = data.empty() ? 0 : data[0].filled;
+  const auto is_row = [&](const SampleRow& row) {
+    return row.filled == width && std::ranges::all_of(Names(row.fields).first(width), is_number);
+  };
+  if (width < kLeastWidth || data.size() > width || !std::ranges::all_of(data, is_row))
+    return false;
+  // A sample holds only the first rows of a wide table.
+  if (data.size() < width && width < 10 * kPlenty) return false;
+  std::size_t zeros = 0;
+  for (const SampleRow& row : data)
+    for (const std::string& field : row.fields)
+      zeros += field.find_first_not_of("0.e+") == field.npos;
+  return 3 * zeros > data.size() * width;
 }
 
 bool has_own_key(SampleRows data) {

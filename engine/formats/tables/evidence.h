@@ -26,6 +26,9 @@ LabelPlace find_label(SampleRows data);
 // The same where the caller gives a label, so that the table needs none: `none` or `middle`.
 LabelPlace find_label_despite_option(SampleRows data);
 
+// Whether the rows are a square of numbers, many of which are 0.
+bool is_adjacency_matrix(SampleRows data);
+
 // Whether the first column could be the name of a row: no value of it occurs again.
 bool has_own_key(SampleRows data);
 

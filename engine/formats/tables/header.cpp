@@ -1,6 +1,7 @@
 #include "engine/formats/tables/header.h"
 
 #include <algorithm>
+#include <unordered_map>
 
 #include "engine/formats/tables/evidence.h"
 #include "engine/formats/tables/headings.h"
@@ -19,7 +20,7 @@ bool is_remark(const SampleRow& row) {
 
 bool names_columns(const SampleRow& row, char separator, const ImportOptions& options) {
   if (columns_named(options.columns, row.fields)) return true;
-  if (is_neo4j_nodes(row.fields)) return true;
+  if (is_neo4j_nodes(row.fields) || is_apoc_export(row.fields)) return true;
   // A title such as "Flights from Oslo to Rome" has the words, but little else of a header.
   const auto known = static_cast<std::size_t>(std::ranges::count_if(row.fields, is_heading));
   return is_header(row.fields) && !is_remark(row) && (separator != ' ' || 2 * known >= row.filled);
@@ -43,10 +44,25 @@ std::size_t count_titles(const Sample& sample, const ImportOptions& options) {
   };
   const auto data = std::ranges::find_if_not(sample.rows, is_title);
   const auto titles = static_cast<std::size_t>(data - sample.rows.begin());
-  return data == sample.rows.end() || titles > kMaxTitleRows ? 0 : titles;
+  const auto is_marked = [](const SampleRow& row) {
+    return row[0].starts_with('%') || row[0].starts_with('!');
+  };
+  const bool are_too_many =
+      titles > kMaxTitleRows && !std::all_of(sample.rows.begin(), data, is_marked);
+  return data == sample.rows.end() || are_too_many ? 0 : titles;
 }
 
 bool has_digit(std::string_view text) { return std::ranges::any_of(text, is_digit); }
+
+// As `G17`, `/m/abc` or `ex:a`.
+bool is_code(std::string_view text) { return text.find_first_of("0123456789/:") != text.npos; }
+
+bool has_capital(std::string_view text) { return lower_case(text) != text; }
+
+[[noreturn]] void ask_for_header(const std::string& evidence) {
+  throw Malformed("the first row " + evidence +
+                  ", and may be a header; say which with --header or --no-header");
+}
 
 // A row that may be a header, and the rows below it.
 class Candidate {
@@ -64,19 +80,26 @@ class Candidate {
     if (data_.empty()) return false;
     // pandas and R leave the first column unnamed, and may number the others.
     if (row_[0].empty()) return !(*data_[0])[0].empty() && (is_unlike_data() || row_[1] == "0");
+    if (numbers_columns()) return true;
     if (!is_unlike_data()) return false;
     if (stands_above_measures(1)) return true;
     if (names_.size() > 2 && reads_as_relation(row_[1]) && !paired_columns(names_)) return false;
-    if (has_headings() || stands_above_codes()) return true;
+    if (has_headings()) return true;
     for (std::size_t column = 0; column < names_.size(); ++column)
       if (column != 2 && stands_above_measures(column)) return true;
-    // Only the third column is left, where `rex,species,dog` may stand above `rex,age,3`.
-    if (!stands_above_measures(2)) return false;
-    if (has_label || names_measure(row_[2]) || paired_columns(names_)) return true;
-    if (data_.size() < 3) return false;
-    throw Malformed(
-        "the first row has a word above numbers, and may be a header; say which with --header or "
-        "--no-header");
+    // In a table of triples, `rex,species,dog` may stand above `tom,age,3` or `u1,likes,p1`.
+    const bool may_be_triple = !has_label && names_.size() > 2 && !paired_columns(names_);
+    if (stands_above_codes()) {
+      if (!may_be_triple || all_below(1, is_code) || std::ranges::any_of(names_, is_heading))
+        return true;
+      ask_for_header("has words above codes");
+    }
+    if (stands_above_measures(2)) {
+      if (!may_be_triple || names_measure(row_[2])) return true;
+      if (data_.size() >= 3) ask_for_header("has a word above numbers");
+    }
+    if (stands_apart(may_be_triple ? 2 : 1)) ask_for_header("is unlike all others");
+    return false;
   }
 
   // Whether it has only words, none of which the rows below have.
@@ -146,7 +169,11 @@ class Candidate {
     const std::string_view stem = row_[0].substr(0, row_[0].find_first_of("12_ "));
     const auto has_stem = [&](const SampleRow* row) { return (*row)[0].starts_with(stem); };
     if (std::ranges::any_of(data_, has_stem)) return false;
-    if (std::ranges::all_of(names_, is_heading)) return true;
+    // So is `teacher,student` above `doctor,patient`.
+    const auto is_alike = [](const SampleRow* row) {
+      return is_heading((*row)[0]) && is_heading((*row)[1]);
+    };
+    if (std::ranges::all_of(names_, is_heading)) return std::ranges::none_of(data_, is_alike);
     // `city1,city2` above `paris,rome` is none, and `BRCA1,BRCA2` above `TP53,EGFR` is one.
     const auto is_word = [](const SampleRow* row) { return !has_digit((*row)[0]); };
     return stem.size() >= 3 && lower_case(stem.substr(1)) == stem.substr(1) &&
@@ -161,8 +188,37 @@ class Candidate {
   bool stands_above_codes() const {
     std::size_t columns = 0;
     for (std::size_t column = 0; column < names_.size(); ++column)
-      if (!has_digit(names_[column]) && all_below(column, has_digit)) ++columns;
+      if (!is_code(names_[column]) && all_below(column, is_code)) ++columns;
     return columns >= 2 && data_.size() >= 2;
+  }
+
+  // pandas numbers the columns that have no names.
+  bool numbers_columns() const {
+    for (std::size_t column = 0; column < names_.size(); ++column)
+      if (names_[column] != std::to_string(column)) return false;
+    const auto is_word = [](std::string_view value) { return !is_measure(value); };
+    return all_below(0, is_word) && all_below(1, is_word);
+  }
+
+  // Whether, of many rows, this alone has its capitals or touches no other edge. `target` is the
+  // column of the second end.
+  bool stands_apart(std::size_t target) const {
+    constexpr std::size_t kMany = 100;
+    if (data_.size() < kMany || std::ranges::any_of(names_, is_code)) return false;
+    const auto differs_in_case = [&](std::size_t column) {
+      const bool own = has_capital(row_[column]);
+      return all_below(column, [&](auto value) { return has_capital(value) != own; });
+    };
+    if (differs_in_case(0) && differs_in_case(target)) return true;
+    std::unordered_map<std::string_view, std::size_t> degrees;
+    for (const SampleRow* row : data_)
+      for (const std::size_t end : {std::size_t{0}, target}) ++degrees[(*row)[end]];
+    const auto is_lone = [&](const SampleRow* row) {
+      return degrees[(*row)[0]] == 1 && degrees[(*row)[target]] == 1;
+    };
+    // Chance puts a lone edge first about as often as a row is one.
+    constexpr std::size_t kRare = 1000;
+    return kRare * static_cast<std::size_t>(std::ranges::count_if(data_, is_lone)) < data_.size();
   }
 
   const SampleRow& row_;

@@ -77,6 +77,24 @@ bool is_neo4j_nodes(Names names) {
   return std::ranges::count(names, "ID", neo4j_mark) > 0 && !is_header(names);
 }
 
+bool is_apoc_export(Names names) {
+  return std::ranges::all_of(
+      std::array{"_id", "_labels", "_start", "_end", "_type"},
+      [&](const char* name) { return apoc_column(names, name) < names.size(); });
+}
+
+std::size_t apoc_column(Names names, std::string_view name) {
+  const auto untyped = [](std::string_view one) { return one.substr(0, one.find(':')); };
+  return static_cast<std::size_t>(std::ranges::find(names, name, untyped) - names.begin());
+}
+
+std::string kind_of_id(std::string_view name) {
+  if (!names_id(name) || name.size() > kLongestName) return {};
+  name = name.substr(0, lower_case(name).rfind("id"));
+  while (!name.empty() && !is_letter(name.back())) name.remove_suffix(1);
+  return std::string(name);
+}
+
 std::optional<std::size_t> id_column(Names names) {
   auto found =
       std::ranges::find(names, "id", [](auto& name) { return lower_case(neo4j_mark(name)); });
@@ -106,10 +124,14 @@ bool is_heading(std::string_view name) {
   if (words.empty() || name.find_first_of("03456789") != name.npos) return false;
   return std::ranges::all_of(words, [&](const std::string& word) {
     return (words.size() > 1 && is_among(word, " a b ")) ||
-           is_among(word,
-                    " node vertex entity name value attribute parent child user item person friend "
-                    "follower followee sender receiver recipient origin author paper citing cited "
-                    "gene protein drug disease interactor actor movie product customer index ");
+           is_among(
+               word,
+               " node vertex entity name value attribute parent child user item person friend "
+               "follower followee sender receiver recipient origin author paper citing cited "
+               "gene protein drug disease interactor actor movie product customer index "
+               "employee manager package dependency caller callee predator prey regulator "
+               "student course team player artist album character company owner country "
+               "city category tag term concept word neighbor neighbour successor predecessor ");
   });
 }
 

@@ -17,6 +17,12 @@ bool is_typed_id(std::string_view name);
 
 // Whether these are the header of a Neo4j table of nodes, which has a column `:ID`.
 bool is_neo4j_nodes(Names names);
+// Whether these are the header of the one table, of nodes and edges, that Neo4j's APOC exports.
+bool is_apoc_export(Names names);
+// Where that has a column such as `_start`, perhaps with a type after it, or else its width.
+std::size_t apoc_column(Names names, std::string_view name);
+// `Person` for `Person1Id` or `Person_id`, and nothing for a name that is of no ID.
+std::string kind_of_id(std::string_view name);
 // The column that says it holds the IDs of a table of vertices.
 std::optional<std::size_t> id_column(Names names);
 

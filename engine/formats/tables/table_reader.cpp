@@ -7,6 +7,7 @@
 #include "engine/formats/pieces.h"
 #include "engine/formats/tables/edge_table.h"
 #include "engine/formats/tables/headings.h"
+#include "engine/formats/tables/mixed_table.h"
 #include "engine/formats/tables/separator.h"
 #include "engine/formats/tables/vertex_table.h"
 #include "engine/formats/text/strings.h"
@@ -16,7 +17,8 @@ namespace {
 
 constexpr std::size_t kRowsForColumns = 20'000;
 
-// Adds the rows below the top to the graph. `Table` is an EdgeTable or a VertexTable.
+// Adds the rows below the top to the graph. `Table` is an EdgeTable, a VertexTable or a
+// MixedTable.
 template <class Table>
 class RowReader {
  public:
@@ -174,7 +176,10 @@ void read_table(GraphFile& file) {
     if (top.titles > 0)
       file.remarks.push_back("skipped " + counted(top.titles, "line") + " above the table, from " +
                              excerpt(sample.rows[0][0]));
-    if ((file.lists_vertices && !file.in_archive) || shows_vertices(file, top.header))
+    if (is_apoc_export(top.header) && file.options.columns.empty())
+      RowReader(file, separator, top, find_mixed_table(file, top.header)).read();
+    else if ((file.lists_vertices && !file.in_archive) ||
+             shows_vertices(file, top.header, separator))
       RowReader(file, separator, top, find_vertex_table(file, sample, top)).read();
     else
       RowReader(file, separator, top, find_edge_table(file, sample, top, konect)).read();

@@ -3,43 +3,37 @@
 #include <algorithm>
 #include <optional>
 
-#include "engine/formats/recognise.h"
 #include "engine/formats/tables/headings.h"
+#include "engine/formats/tables/ldbc.h"
 #include "engine/formats/text/strings.h"
 
 namespace waymark::formats {
 namespace {
 
-// Neo4j writes a column's type after its name, as in `born:int` and `tags:string[]`.
+// LDBC states a space only in the headers of its edges, which may come in a later import.
+std::string space_in_name(const GraphFile& file, char separator) {
+  const TableName name = table_name(file.path);
+  return file.spaces.find(name.text).value_or(separator == '|' ? ldbc_space(name) : "");
+}
+
+}  // namespace
+
 std::optional<VertexTable::Property> neo4j_property(std::size_t column, std::string_view name) {
   const std::string_view head = name.substr(0, name.find_first_of("({"));
   const std::size_t colon = head.rfind(':');
   std::string type = colon == head.npos ? "" : lower_case(head.substr(colon + 1));
   if (type == "ignore") return std::nullopt;
-  if (type == "label") return {{column, "LABEL", true}};
+  if (type == "label") return {{column, "LABEL", ';'}};
   const bool is_list = type.ends_with("[]");
   if (is_list) type.resize(type.size() - 2);
   const bool is_type = is_among(type,
                                 " int long float double boolean byte short char string point date "
                                 "localtime time localdatetime datetime duration id ");
-  return {{column, std::string(is_type ? name.substr(0, colon) : name), is_type && is_list}};
+  return {{column, std::string(is_type ? name.substr(0, colon) : name),
+           is_type && is_list ? ';' : '\0'}};
 }
 
-// LDBC calls the table of the space `Person` `person_0_0.csv`, and states the space only in the
-// headers of its edges, which may come in a later import.
-std::string space_in_name(const GraphFile& file, char separator) {
-  const std::string whole = bare_name(file.path);
-  std::string name = without_part_numbers(whole);
-  if (const auto known = file.spaces.find(name)) return *known;
-  if (separator != '|' || name == whole || name.empty() || !std::ranges::all_of(name, is_letter))
-    return {};
-  if (name[0] >= 'a') name[0] = static_cast<char>(name[0] - 'a' + 'A');
-  return name == "Tagclass" ? "TagClass" : name;
-}
-
-}  // namespace
-
-bool shows_vertices(const GraphFile& file, Names header) {
+bool shows_vertices(const GraphFile& file, Names header, char separator) {
   if (!file.options.columns.empty() && !file.lists_vertices) return false;
   if (is_neo4j_nodes(header)) return true;
   if (header.empty() || is_header(header)) return false;
@@ -49,9 +43,10 @@ bool shows_vertices(const GraphFile& file, Names header) {
     return true;
   if (typed > 0) return false;
   if (file.in_archive && file.lists_vertices) return true;
-  const std::string name = bare_name(file.path);
-  const bool is_ldbc_part = file.among_several && without_part_numbers(name) != name;
-  return (file.in_archive || is_ldbc_part) && id_column(header) && !paired_columns(header);
+  if (!file.among_several || !id_column(header)) return false;
+  const TableName name = table_name(file.path);
+  if (separator == '|' && !ldbc_space(name).empty()) return true;
+  return (file.in_archive || name.is_part) && !paired_columns(header);
 }
 
 VertexTable find_vertex_table(GraphFile& file, const Sample& sample, const Top& top) {
@@ -72,7 +67,7 @@ VertexTable find_vertex_table(GraphFile& file, const Sample& sample, const Top& 
   for (std::size_t column = 0; column < std::min(table.width, header.size()); ++column) {
     if (column == table.id) continue;
     const auto property = is_neo4j ? neo4j_property(column, header[column])
-                                   : VertexTable::Property{column, header[column], false};
+                                   : VertexTable::Property{column, header[column]};
     if (property && !property->label.empty())
       table.properties.push_back(*property);
     else
@@ -96,10 +91,11 @@ void VertexTable::add_row(const RecordReader& records, GraphSink& sink) {
   const Name vertex = space(id < fields.size() ? fields[id] : std::string_view());
   check_name(vertex.text, "ID");
   sink.add_vertex(vertex);
-  for (const auto& [column, label, is_list] : properties) {
+  for (const auto& [column, label, mark] : properties) {
     if (column >= fields.size()) break;
     for (std::string_view rest = fields[column]; !rest.empty();) {
-      const std::string_view value = is_list ? rest.substr(0, rest.find(';')) : rest;
+      const bool is_list = mark != 0;
+      const std::string_view value = is_list ? rest.substr(0, rest.find(mark)) : rest;
       rest.remove_prefix(std::min(rest.size(), value.size() + 1));
       if (const std::string_view text = is_list ? trimmed(value) : value; !text.empty())
         sink.add_property(vertex, label, {text});

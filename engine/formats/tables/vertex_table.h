@@ -3,7 +3,9 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "engine/formats/graph_file.h"
@@ -17,7 +19,7 @@ struct VertexTable {
   struct Property {
     std::size_t column;
     std::string label;
-    bool is_list;  // as Neo4j writes them, with semicolons
+    char list_mark = 0;  // what stands between its values, if it may have several
   };
 
   // Throws Malformed.
@@ -29,8 +31,12 @@ struct VertexTable {
   std::vector<Property> properties;
 };
 
+// Neo4j writes a column's type after its name, as in `born:int` and `tags:string[]`. Nothing for
+// one that is to be ignored.
+std::optional<VertexTable::Property> neo4j_property(std::size_t column, std::string_view name);
+
 // Whether a table is one of vertices, though the caller has not said so of this very file.
-bool shows_vertices(const GraphFile& file, Names header);
+bool shows_vertices(const GraphFile& file, Names header, char separator);
 
 // It adds to the file's reading and remarks, and may throw Malformed.
 VertexTable find_vertex_table(GraphFile& file, const Sample& sample, const Top& top);

@@ -240,6 +240,8 @@ TEST(OtherFormats, AreRefusedByTheirNames) {
            {"% c\n*Vertices 2\n1 \"a\"\n", "Pajek"},
            {"c x\np edge 2 1\ne 1 2\n", "DIMACS"},
            {"graph [\n node [ id 1 ]\n]", "GML"},
+           {"LEDA.GRAPH\nstring\nint\n", "LEDA"},
+           {"(tlp \"2.3\"\n(edge 0 0 1)\n)", "Tulip"},
            {"<?xml version='1.0'?><gexf/>", "GEXF"},
            {"<?xml version='1.0'?><Ontology/>", "OWL/XML"},
            {"<!DOCTYPE html><p>Not found", "HTML"},

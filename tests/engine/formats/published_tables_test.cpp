@@ -44,6 +44,12 @@ TEST(PublishedTables, OfTriplesNeedNoFlag) {
   EXPECT_HOLDS(read_file("-", random_rows(5000, numbered)).summary, "label column 2");
   const auto last = [](auto below) { return below(3000) + " " + below(3000) + " " + below(200); };
   EXPECT_HOLDS(read_file("-", random_rows(5000, last)).summary, "label column 3");
+  const auto many = [](auto below) {
+    return below(90000) + " " + below(5000) + " " + below(90000);
+  };
+  EXPECT_HOLDS(read_file("-", random_rows(5000, many)).summary, "label column 2");
+  const auto sparse = [](auto below) { return below(3000) + " " + below(3000) + " " + below(50); };
+  EXPECT_HOLDS(read_file("-", random_rows(5000, sparse) + "1 2 300\n").summary, "label column 3");
 }
 
 TEST(PublishedTables, HaveTheirEndsFirstIfALabelIsGiven) {
@@ -64,6 +70,9 @@ TEST(PublishedTables, KeepLabelsThatArePlain) {
   expect_items("-", "a,x,b\nb,y,c\n", {"a|x|b", "b|y|c"}, kLabelled);
   expect_items("-", "a,pp,b\nc,pp,d\n", {"a|pp|b", "c|pp|d"}, kLabelled);
   expect_items("-", "1,x,2\n3,y,4\n", {"1|x|2", "3|y|4"}, kLabelled);
+  expect_items("-", "ann,height,1.72\n", {"ann|height|1.72"}, kLabelled);
+  expect_items("-", "1,born_in,1990-01-01\n", {"1|born_in|1990-01-01"}, kLabelled);
+  expect_items("-", "a -> b\nb -> c\n", {"a|e|b", "b|e|c"}, kLabelled);
 }
 
 TEST(PublishedTables, ShowAHeaderByItsForm) {
@@ -96,7 +105,31 @@ TEST(PublishedTables, ShowAHeaderByPairedNames) {
   expect_question("timestamp,user,item\n99,1,2\n", "--columns", kLabelled);
 }
 
+TEST(PublishedTables, ShowAHeaderAboveWords) {
+  for (const std::string header : {"employee,manager", "0,1"})
+    expect_items("-", header + "\nann,bob\n", {"ann|e|bob"}, kLabelled);
+  expect_items("-", "s,p,o\nex:a,ex:p,ex:b\nex:b,ex:p,ex:c\n",
+               {"ex:a|ex:p|ex:b", "ex:b|ex:p|ex:c"});
+  expect_question("rex,bites,tom\nu1,sees,p1\nu2,sees,p2\n", "--no-header");
+
+  std::string ring;
+  std::string pairs;
+  const auto word = [](int number) {
+    return std::string{static_cast<char>('a' + number % 20), static_cast<char>('a' + number / 20)};
+  };
+  for (int at = 0; at < 150; ++at) {
+    ring += word(at) + "," + word((at + 1) % 150) + "\n";
+    pairs += word(at) + "," + word(at + 150) + "\n";
+  }
+  expect_question("hero,comic\n" + ring, "--no-header", kLabelled);
+  expect_question("Hero,Comic\n" + pairs, "--no-header", kLabelled);
+  EXPECT_EQ(read_file("-", ring, kLabelled).items.size(), 150);
+  EXPECT_EQ(read_file("-", pairs, kLabelled).items.size(), 150);
+}
+
 TEST(PublishedTables, TakeNoEdgeOrProseForAHeader) {
+  expect_items("-", "student,course\nplayer,team\n", {"student|e|course", "player|e|team"},
+               kLabelled);
   expect_items("-", "BRCA1,BRCA2\nEGFR,TP53\n", {"BRCA1|e|BRCA2", "EGFR|e|TP53"}, kLabelled);
   expect_refusal("g.csv", ",x,b\na,x,c\n", "1", "source is missing",
                  {.columns = {"source", "label", "target"}});
@@ -125,6 +158,17 @@ TEST(PublishedTables, WithWeightsAskForALabel) {
   expect_question(random_rows(5000, scored), "--label");
   const auto named = [](auto below) { return "v" + below(50) + " v" + below(50) + " " + below(5); };
   expect_question(random_rows(500, named), "--label");
+  for (const unsigned most : {20U, 3000U}) {
+    const auto counted = [&](auto below) {
+      return below(60) + " " + below(60) + " " + below(most);
+    };
+    expect_question(random_rows(500, counted), "--label");
+  }
+  int time = 0;
+  const auto timed = [&](auto below) {
+    return below(90) + " " + below(900) + " " + std::to_string(30 * time++);
+  };
+  expect_question(random_rows(5000, timed), "--label");
 }
 
 TEST(PublishedTables, WithOtherColumnsFirstAskForThem) {
@@ -138,6 +182,26 @@ TEST(PublishedTables, WithOtherColumnsFirstAskForThem) {
   expect_items("-", ",x,y\n0,a,b\n", {"a|e|b"}, {.columns = {"x", "y"}, .label = "e"});
   expect_items("-", ",x,y\n0,a,b\n", {"a|e|b"},
                {.columns = {"-", "source", "target"}, .label = "e"});
+}
+
+TEST(PublishedTables, WithEndsThatShareNothingStillAskForThem) {
+  for (const char* rows :
+       {"/a/1\t/r/IsA\t/c/en/cat\t/c/en/pet\n/a/2\t/r/IsA\t/c/fr/chat\t/c/fr/animal",
+        "UsedFor,pen,write\nUsedFor,bed,sleep\nPartOf,nib,quill",
+        "ACTIONID,USERID,TARGETID,TIME\n0,0,0,0.0\n1,0,1,6.0",
+        "relation,shown,x_index,y_index\nppi,p,0,8\nppi,p,1,2",
+        "0 1 0 1\n1 0 1 0\n0 1 0 0\n1 0 0 0"})
+    for (const ImportOptions& options : {ImportOptions(), kLabelled})
+      expect_question(rows, "--columns", options);
+}
+
+TEST(PublishedTables, WithNumbersBeforeTheEndsAskForThem) {
+  for (const char* rows : {"1385982020 4 6\n1385982020 6 9\n1385982040 9 4",
+                           "2019-01-01,a,b\n2019-01-01,b,a\n2019-01-02,a,b\n2019-01-03,b,a"})
+    for (const ImportOptions& options : {ImportOptions(), kLabelled})
+      expect_question(rows, "--columns -,source,target", options);
+  const auto first = [](auto below) { return below(5) + " " + below(100) + " " + below(100); };
+  expect_question(random_rows(500, first), "--columns label,source,target");
 }
 
 TEST(PublishedTables, KeepBracketsWhole) {
@@ -160,6 +224,11 @@ TEST(PublishedTables, MayStartWithAnyNumberOfComments) {
   const std::string comments =
       random_rows(200'000, [](auto below) { return "# line " + below(99); });
   expect_items("-", comments + "a,x,b\n", {"a|x|b"});
+  for (const std::string mark : {"% ", "!"})
+    expect_items("-",
+                 random_rows(50, [&](auto) { return mark + "note"; }) +
+                     random_rows(60, [](auto) { return std::string("a\tx\tb"); }),
+                 {"a|x|b"});
 }
 
 TEST(UndirectedTables, HaveEachEdgeBothWays) {
@@ -168,6 +237,7 @@ TEST(UndirectedTables, HaveEachEdgeBothWays) {
                {"1|e|2", "2|e|1", "2|e|3", "3|e|2"}, kLabelled);
   expect_items("-", "Source,Target,Type\na,b,Undirected\nb,c,Directed\n",
                {"a|e|b", "b|e|a", "b|e|c"}, kLabelled);
+  EXPECT_HOLDS(read_file("-", "# Undirected graph: g\n1 2\n", kLabelled).summary, "--undirected");
 }
 
 TEST(VertexTables, GiveAnEdgeForEachCell) {
@@ -201,6 +271,24 @@ TEST(VertexTables, OfNeo4jNeedNoFlag) {
             (Items{"1|name|Ann", "1|LABEL|P", "2|LABEL|P", "1|7|2"}));
 }
 
+TEST(VertexTables, OfApocHoldTheEdgesToo) {
+  for (const std::string header :
+       {"_id,_labels,type,_start,_end,_type,since",
+        "_id:id,_labels:label,type:string,_start:id,_end:id,_type:label,since"})
+    expect_items("all.csv",
+                 header + "\n1,:Person:Actor,human,,,,\n2,,,,,,\n3,,,,,,\n,,,1,2,KNOWS,2019\n",
+                 {"1|LABEL|Person", "1|LABEL|Actor", "1|type|human", "1|KNOWS|2", "3"});
+}
+
+TEST(IdSpaces, MayBeStatedInTheColumns) {
+  const ImportOptions stated{.columns = {":START_ID(User)", ":END_ID(Film)", "-"},
+                             .label = "e",
+                             .id_spaces = IdSpaces::prefix};
+  expect_items("-", "1,1,4\n", {"User:1|e|Film:1"}, stated);
+  expect_items("-", "userId,movieId,rating\n1,1,4\n", {"User:1|e|Film:1"}, stated);
+  EXPECT_HOLDS(read_file("-", "userId,movieId\n1,1\n", kLabelled).summary, "state their spaces");
+}
+
 TEST(IdSpaces, AreNeverMergedInSilence) {
   const std::vector<InputFile> files{{"firms.csv", "id:ID(Firm),name\n1,Acme\n"},
                                      {"towns.csv", ":ID(Town)\n1\n2\n"},
@@ -225,6 +313,17 @@ TEST(IdSpaces, LetAnLdbcExportArriveWhole) {
                 .items,
             (Items{"Person:1|isLocatedIn|Place:1", "Person:1|email|a@b.org",
                    "Person:1|firstName|Ann", "Forum:1|title|Chess, mostly"}));
+
+  const std::vector<InputFile> folders{
+      {"Person/part-0-c0.csv", "creationDate|id|name\n2010-01-01|1|Ann\n"},
+      {"Person_isLocatedIn_City/part-0-c0.csv", "creationDate|PersonId|CityId\n2010-01-01|1|1\n"},
+      {"Person_knows_Person/part-0-c0.csv", "creationDate|Person1Id|Person2Id\n2010-01-01|1|2\n"},
+      {"Place/part-0-c0.csv", "id|name|type\n1|Ghent|City\n"}};
+  EXPECT_HOLDS(read_files(folders).error, "--id-spaces");
+  EXPECT_EQ(read_files(folders, {.id_spaces = IdSpaces::prefix}).items,
+            (Items{"Person:1|creationDate|2010-01-01", "Person:1|name|Ann",
+                   "Person:1|isLocatedIn|Place:1", "Person:1|knows|Person:2", "Place:1|name|Ghent",
+                   "Place:1|type|City"}));
 }
 
 }  // namespace

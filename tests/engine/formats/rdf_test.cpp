@@ -41,8 +41,10 @@ TEST(Rdf, MergesTheGraphsOfQuads) {
 }
 
 TEST(Rdf, IsRecognisedByItsContent) {
-  for (const char* text : {"<a:g> {\n<a:s> <a:p> <a:o> }", "# c\n<a:s> <a:p> <a:o> .\n",
-                           "PREFIX e: <a:>\ne:s e:p e:o ."})
+  for (const char* text :
+       {"<a:g> {\n<a:s> <a:p> <a:o> }", "# c\n<a:s> <a:p> <a:o> .\n",
+        "PREFIX e: <a:>\ne:s e:p e:o .", "<a:s>\n<a:p> <a:o> .", "<a:s> <a:p> <a:o> . # c",
+        "<a:s> <a:p> <a:o>;\n.", "{\n<a:s> <a:p> <a:o> }"})
     EXPECT_EQ(read_file("-", text).items, Items{"<a:s>|<a:p>|<a:o>"});
 }
 
