@@ -23,6 +23,10 @@ bool gives_roles(Names wanted, Names header) {
   return has("source") && has("target") && !picks;
 }
 
+constexpr const char* kMatrix =
+    "this looks like an adjacency matrix; save it as Matrix Market or as a list of edges, or else "
+    "say what each column holds with --columns";
+
 bool has_arrow(const SampleRow& row) { return is_among(row[1], " -> --> => -- "); }
 
 // SNAP says so in a comment, as in `# Undirected graph: dblp.txt`.
@@ -175,9 +179,13 @@ class EdgeTableFinder {
     if (ends && !label && is_heading(name(ends->target)) && !name(ends->source).empty() &&
         ends->target == 1)
       return ends;  // as in `id,parent_id,name`
+    if (name(0).empty() && !data_.empty() && name(1) == data_[0][0] && holds_measures(1))
+      throw Malformed(kMatrix);
+    // A table of vertices may have a column `label` too.
+    const bool names_relation = label == 1 && !lower_case(name(1)).ends_with("label");
     const bool starts_with_key =
         name(0).empty() || (width_ > 2 && names_row_number(name(0)) && has_own_key(data_) &&
-                            label != 1 && !reads_as_labels());
+                            !names_relation && !reads_as_labels());
     if (starts_with_key)
       throw Malformed(
           "the first column only names the rows; pick the source, any label and the target with "
@@ -188,18 +196,26 @@ class EdgeTableFinder {
         throw Malformed(column_title(header_, end) +
                         " seems to hold weights or times; pick the source, any label and the "
                         "target with --columns");
-    const auto later =
-        header_.subspan(std::min<std::size_t>(header_.size(), options_.label ? 2 : 3));
-    const auto target = std::ranges::find_if(later, names_target);
-    if (width_ > 3 && (label == 0 || (target != later.end() && names_row_key())))
+    if (width_ > 3 && (label == 0 || names_later_target()))
       throw Malformed(
-          "the header does not show which columns are the ends; pick the source, any "
-          "label and the target with --columns");
+          "the header does not show which columns are the ends; pick the source, any label and the "
+          "target with --columns");
     if (!options_.label && names_measure(name(2)) && holds_measures(2)) return Columns();
     return std::nullopt;
   }
 
-  bool names_row_key() const { return lower_case(name(0)).ends_with("id") && has_own_key(data_); }
+  // As `ACTIONID,USERID,TARGETID`.
+  bool names_later_target() const {
+    return std::ranges::any_of(header_.subspan(2), names_target) &&
+           lower_case(name(0)).ends_with("id") && has_own_key(data_);
+  }
+
+  // Below a header that was known only by its form, the usual order needs evidence.
+  bool doubts_usual_order(SampleRows rows) const {
+    return top_.starts_with_header && !options_.header && !options_.label && !rows.empty() &&
+           label_column(header_, data_) != 1 &&
+           !is_among(lower_case(name(1)), " 1 p r attribute ") && !second_is_plainly_labels(rows);
+  }
 
   bool reads_as_labels() const {
     return std::ranges::all_of(data_,
@@ -247,16 +263,15 @@ class EdgeTableFinder {
           "the second column holds only bars; say what each column holds with --columns");
     if (options_.label && !data_.empty() && std::ranges::all_of(data_, has_arrow))
       return {.source = 0, .target = 2};
-    if (header_.empty() && is_adjacency_matrix(data_))
-      throw Malformed(
-          "this looks like an adjacency matrix; save it as Matrix Market or as a list of edges, or "
-          "else say what each column holds with --columns");
+    if (header_.empty() && is_adjacency_matrix(data_)) throw Malformed(kMatrix);
     if (header_.empty() && options_.header != false && starts_like_header())
       remark("the first row was read as an edge; if it is a header, pass --header");
     // A row that is too wide will be refused by its line, and is no evidence.
     const auto is_too_wide = [&](const SampleRow& row) { return row.filled > width_; };
     const SampleRows rows(data_.begin(), std::ranges::find_if(data_, is_too_wide));
-    switch (options_.label ? find_label_despite_option(rows) : find_label(rows)) {
+    const LabelPlace place = options_.label ? find_label_despite_option(rows) : find_label(rows);
+    if (place != LabelPlace::last && doubts_usual_order(rows)) refuse_for_want_of_label();
+    switch (place) {
       case LabelPlace::none: return {};
       case LabelPlace::last:
         remark(holds_measures(2)
@@ -345,6 +360,8 @@ void EdgeTable::add_row(const RecordReader& records, GraphSink& sink) {
   if (own.empty() && target.empty()) return sink.add_vertex(source_space(source));
   const bool is_undirected = both_ways || (direction && direction < fields.size() &&
                                            lower_case(fields[*direction]) == "undirected");
+  if (own.empty() && label.empty()) [[unlikely]]
+    throw Malformed("the label is missing; give such rows one with --label");
   sink.add_edge(source_space(source), own.empty() ? label : own, target_space(target),
                 is_undirected);
 }

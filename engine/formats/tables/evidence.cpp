@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <string>
+#include <unordered_map>
 #include <unordered_set>
 
 #include "engine/formats/text/source.h"
@@ -16,6 +17,8 @@ constexpr std::size_t kEdgeWidth = 3;
 constexpr std::string_view kDigits = "0123456789";
 constexpr std::size_t kPlenty = 20;                   // of values, so that chance is ruled out
 constexpr std::uint64_t kEarliestTime = 100'000'000;  // in seconds since 1970
+
+bool is_word(std::string_view value) { return value.find_first_of(kDigits) == value.npos; }
 
 // As in `ann,height,1.72`.
 bool names_attribute(std::string_view word) {
@@ -115,6 +118,7 @@ class Evidence {
       const bool overlap = second_.meets(first_) && !third_.meets(first_) &&
                            third_.all([&](auto value) { return !second_.values.contains(value); });
       if ((alike || overlap) && third_.size() <= second_.size()) return LabelPlace::last;
+      if (look_alike() && third_.all(is_word)) return LabelPlace::last;
     }
     if (has_few_thirds() && first_.size() > 1 &&
         (!third_.meets(first_) || (second_.meets(first_) && first_.size() >= 2 * third_.size())))
@@ -126,9 +130,6 @@ class Evidence {
     if (second_.cells == 0) return false;
     if (second_.values.contains("")) return true;  // no end can be missing
     if (second_.holds_measures() || second_.overlaps(first_) || look_alike()) return false;
-    const auto is_word = [](std::string_view value) {
-      return value.find_first_of(kDigits) == value.npos;
-    };
     const bool are_few_words = second_.all(is_word) && second_.is_few();
     if (second_.all([](auto word) { return reads_as_relation(word) || names_attribute(word); }))
       return true;
@@ -136,6 +137,15 @@ class Evidence {
     if (third_.holds_measures()) return false;
     if (third_.meets(first_)) return true;
     return are_few_words && 2 * second_.size() <= second_.cells && second_.size() < third_.size();
+  }
+
+  // As a name does that stands beside its ID.
+  bool second_describes_first() const {
+    std::unordered_map<std::string_view, std::string_view> seconds;
+    return second_.size() >= kPlenty && 2 * second_.size() > first_.size() &&
+           std::ranges::all_of(data_, [&](const SampleRow& row) {
+             return seconds.try_emplace(row[0], row[1]).first->second == row[1];
+           });
   }
 
   // Whether the first two columns are the ends, and the third a weight or a time.
@@ -179,13 +189,19 @@ class Evidence {
     const std::string_view space = third_.holds_measures() ? "" : third_.name_space();
     for (std::size_t column = kEdgeWidth; column < kFurthest; ++column) {
       const Column further(data_, column);
-      const bool is_alike = !space.empty() && further.name_space().starts_with(space) &&
-                            !first_.name_space().starts_with(space);
-      if (is_alike || further.overlaps(third_) || third_.overlaps(further))
-        throw Malformed("columns 3 and " + std::to_string(column + 1) +
-                        (is_alike ? " hold names of one kind" : " share values") +
-                        ", and the first may only name the rows; say what each holds, as in "
-                        "--columns -,label,source,target or --columns source,label,target");
+      const auto refuse = [&](const char* end, const char* doubt, const char* columns) {
+        throw Malformed(
+            "columns " + (end + (" and " + std::to_string(column + 1))) + doubt +
+            ", and the first may only name the rows; say what each holds, as in --columns " +
+            columns + " or --columns source,label,target");
+      };
+      if (further.overlaps(third_) || third_.overlaps(further))
+        refuse("3", " share values", "-,label,source,target");
+      if (!space.empty() && further.name_space().starts_with(space) &&
+          !first_.name_space().starts_with(space))
+        refuse("3", " hold names of one kind", "-,label,source,target");
+      if (column == kEdgeWidth && !second_.numeric && further.overlaps(second_))
+        refuse("2", " share values", "-,source,label,target");
     }
   }
 
@@ -197,12 +213,13 @@ class Evidence {
     return second_.size() >= kMany && second_.size() >= 4 * third_.size();
   }
 
-  // Labels are numbered only where vertices are, from 0 or 1, and without many gaps. Weights seldom
-  // start at 0, so from there the rare labels that the sample lacks may be more.
+  // Labels are numbered from 0, or from 1 where vertices are numbered too, and without many gaps.
+  // Weights seldom start at 0, so from there the rare labels that the sample lacks may be more.
   bool third_numbers_labels() const {
-    const std::size_t gaps = third_.least == 0 ? 8 * third_.size() : third_.size() / 2;
-    return is_all_numeric() && third_.whole && has_few_thirds() && third_.least <= 1 &&
-           third_.most <= third_.size() + gaps;
+    if (!third_.whole || !has_few_thirds() || third_.least > 1) return false;
+    if (!is_all_numeric()) return third_.most + 1 == third_.size() && third_.size() <= kPlenty;
+    return third_.most <=
+           third_.size() + (third_.least == 0 ? 8 * third_.size() : third_.size() / 2);
   }
 
   // Whether the first and third columns are numbered alike, and the second from far fewer numbers.
@@ -238,9 +255,12 @@ class Evidence {
 
   // A schema has rows such as `part_of,domain,thing`, whose labels are fewer than its sources.
   bool first_reads_as_labels() const {
-    return first_.size() < std::min(second_.size(), third_.size()) &&
-           second_.cells < 2 * second_.size() + first_.size() && first_.all(reads_as_relation) &&
-           first_.size() > 1 && std::ranges::none_of(second_.values, reads_as_relation);
+    const auto relations = [](const Column& column) {
+      return static_cast<std::size_t>(std::ranges::count_if(column.values, reads_as_relation));
+    };
+    return first_.size() > 1 && first_.size() < std::min(second_.size(), third_.size()) &&
+           !second_.is_few() && 2 * relations(first_) > first_.size() &&
+           10 * relations(second_) < second_.size();
   }
 
   // Whether the first two columns are codes of one kind, as `P17` and `P4` are.
@@ -292,7 +312,7 @@ bool reads_as_relation(std::string_view word) {
         lower,
         " knows likes loves follows owns manages cites links contains includes uses needs "
         "requires depends imports calls causes treats eats wrote directed visited has is isa ");
-  return is_among(lower.substr(0, gap), " has is was ") ||
+  return is_among(lower.substr(0, gap), " has is was at ") ||
          is_among(lower.substr(lower.rfind(' ') + 1), " of in to at by on for from with ");
 }
 
@@ -312,8 +332,17 @@ LabelPlace find_label_despite_option(SampleRows data) {
   const Evidence evidence(data);
   evidence.refuse_if_ends_come_second(true);
   if (!evidence.second_is_plainly_labels()) return LabelPlace::none;
+  if (evidence.second_describes_first())
+    throw Malformed(
+        "the second column seems only to describe the first; say what each column holds, as in "
+        "--columns source,-,target");
   evidence.refuse_if_ends_come_later();
   return LabelPlace::middle;
+}
+
+bool second_is_plainly_labels(SampleRows data) {
+  const Evidence evidence(data);
+  return evidence.second_is_plainly_labels() && !evidence.second_describes_first();
 }
 
 bool is_adjacency_matrix(SampleRows data) {

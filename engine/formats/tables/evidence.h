@@ -25,6 +25,8 @@ enum class LabelPlace { none, middle, perhaps_last, last };
 LabelPlace find_label(SampleRows data);
 // The same where the caller gives a label, so that the table needs none: `none` or `middle`.
 LabelPlace find_label_despite_option(SampleRows data);
+// Whether the values alone show that the second column holds labels.
+bool second_is_plainly_labels(SampleRows data);
 
 // Whether the rows are a square of numbers, many of which are 0.
 bool is_adjacency_matrix(SampleRows data);

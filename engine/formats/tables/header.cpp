@@ -79,7 +79,10 @@ class Candidate {
     if (has_typed_ids()) return true;
     if (data_.empty()) return false;
     // pandas and R leave the first column unnamed, and may number the others.
-    if (row_[0].empty()) return !(*data_[0])[0].empty() && (is_unlike_data() || row_[1] == "0");
+    if (row_[0].empty()) {
+      const std::string_view first = (*data_[0])[0];
+      return !first.empty() && (is_unlike_data() || row_[1] == "0" || row_[1] == first);
+    }
     if (numbers_columns()) return true;
     if (!is_unlike_data()) return false;
     if (stands_above_measures(1)) return true;
@@ -90,7 +93,7 @@ class Candidate {
     // In a table of triples, `rex,species,dog` may stand above `tom,age,3` or `u1,likes,p1`.
     const bool may_be_triple = !has_label && names_.size() > 2 && !paired_columns(names_);
     if (stands_above_codes()) {
-      if (!may_be_triple || all_below(1, is_code) || std::ranges::any_of(names_, is_heading))
+      if (!may_be_triple || all_below(1, is_code) || is_heading(row_[0]) || is_heading(row_[2]))
         return true;
       ask_for_header("has words above codes");
     }
@@ -251,7 +254,8 @@ std::vector<std::string> header_in_comment(const Sample& sample, std::string_vie
     const bool may_be_prose = separator == ' ' ? separator != sample.separator || comment[0] == ' '
                                                : separator != '\t' && comment[0] == ' ';
     if (!may_be_prose || std::ranges::all_of(row.fields, is_heading) ||
-        columns_named(options.columns, row.fields) || (separator != ' ' && is_header(row.fields)))
+        columns_named(options.columns, row.fields) ||
+        (separator != ' ' && (is_header(row.fields) || names_row_number(row[0]))))
       return row.fields;
   }
   return {};

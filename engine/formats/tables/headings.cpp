@@ -114,7 +114,8 @@ bool names_measure(std::string_view name) {
 }
 
 bool names_row_number(std::string_view name) {
-  return name.empty() || name == "Unnamed: 0" || is_among(lower_case(name), " id index idx row # ");
+  return name.empty() || name == "Unnamed: 0" ||
+         is_among(lower_case(name), " id ~id index idx row # ");
 }
 
 bool is_heading(std::string_view name) {
@@ -124,14 +125,14 @@ bool is_heading(std::string_view name) {
   if (words.empty() || name.find_first_of("03456789") != name.npos) return false;
   return std::ranges::all_of(words, [&](const std::string& word) {
     return (words.size() > 1 && is_among(word, " a b ")) ||
-           is_among(
-               word,
-               " node vertex entity name value attribute parent child user item person friend "
-               "follower followee sender receiver recipient origin author paper citing cited "
-               "gene protein drug disease interactor actor movie product customer index "
-               "employee manager package dependency caller callee predator prey regulator "
-               "student course team player artist album character company owner country "
-               "city category tag term concept word neighbor neighbour successor predecessor ");
+           is_among(word,
+                    " node vertex entity name value attribute parent child user item person friend "
+                    "follower followee sender receiver recipient origin author paper citing cited "
+                    "gene protein drug disease interactor actor movie product customer index "
+                    "employee manager package dependency caller callee predator prey regulator "
+                    "student course team player artist album character company owner country "
+                    "city capital kind role tie category tag term concept word neighbor neighbour "
+                    "successor predecessor ");
   });
 }
 

@@ -44,6 +44,8 @@ TEST(PublishedTables, OfTriplesNeedNoFlag) {
   EXPECT_HOLDS(read_file("-", random_rows(5000, numbered)).summary, "label column 2");
   const auto last = [](auto below) { return below(3000) + " " + below(3000) + " " + below(200); };
   EXPECT_HOLDS(read_file("-", random_rows(5000, last)).summary, "label column 3");
+  const auto coded = [](auto below) { return "v" + below(50) + " v" + below(50) + " " + below(5); };
+  EXPECT_HOLDS(read_file("-", random_rows(500, coded)).summary, "label column 3");
   const auto many = [](auto below) {
     return below(90000) + " " + below(5000) + " " + below(90000);
   };
@@ -156,7 +158,9 @@ TEST(PublishedTables, WithWeightsAskForALabel) {
     return below(3000) + " " + below(3000) + " 1" + below(90) + "0";
   };
   expect_question(random_rows(5000, scored), "--label");
-  const auto named = [](auto below) { return "v" + below(50) + " v" + below(50) + " " + below(5); };
+  const auto named = [](auto below) {
+    return "v" + below(50) + " v" + below(50) + " 1" + below(5);
+  };
   expect_question(random_rows(500, named), "--label");
   for (const unsigned most : {20U, 3000U}) {
     const auto counted = [&](auto below) {
@@ -187,12 +191,27 @@ TEST(PublishedTables, WithOtherColumnsFirstAskForThem) {
 TEST(PublishedTables, WithEndsThatShareNothingStillAskForThem) {
   for (const char* rows :
        {"/a/1\t/r/IsA\t/c/en/cat\t/c/en/pet\n/a/2\t/r/IsA\t/c/fr/chat\t/c/fr/animal",
-        "UsedFor,pen,write\nUsedFor,bed,sleep\nPartOf,nib,quill",
+        "UsedFor,pen,write\nUsedFor,bed,sleep\nPartOf,nib,quill\nAtLocation,cod,sea\nHasA,cat,fur",
+        ",a,b\na,0,1\nb,1,0", "Id,Label,Class\n0,Myriel,4\n1,Javert,2",
         "ACTIONID,USERID,TARGETID,TIME\n0,0,0,0.0\n1,0,1,6.0",
         "relation,shown,x_index,y_index\nppi,p,0,8\nppi,p,1,2",
         "0 1 0 1\n1 0 1 0\n0 1 0 0\n1 0 0 0"})
     for (const ImportOptions& options : {ImportOptions(), kLabelled})
       expect_question(rows, "--columns", options);
+}
+
+TEST(PublishedTables, WithAHeaderOfTheirOwnNeedEvidenceOfLabels) {
+  expect_question("tconst,ordering,nconst\ntt1,1,nm8\ntt1,2,nm5\n", "--columns");
+  expect_items("-", "drug,effect,illness\n1,soothes,2\n3,soothes,4\n",
+               {"1|soothes|2", "3|soothes|4"});
+  expect_items("-", "h,r,t\n1,0,2\n", {"1|0|2"});
+  expect_items("-", "P1,P2,binds\nP3,P4,blocks\n", {"P1|binds|P2", "P3|blocks|P4"});
+  expect_question("<1>,ann,lives,rome\n<2>,rome,lies,italy\n", "--columns -,source,label,target");
+  const auto named = [](auto below) {
+    const std::string id = below(50);
+    return "Q" + id + ",name " + id + ",Q" + below(50);
+  };
+  expect_question(random_rows(200, named), "--columns source,-,target", kLabelled);
 }
 
 TEST(PublishedTables, WithNumbersBeforeTheEndsAskForThem) {
@@ -250,6 +269,7 @@ TEST(VertexTables, GiveAnEdgeForEachCell) {
   EXPECT_EQ(read("who\tborn:int\nann\t1990\n").items, Items{"ann|born:int|1990"});
   EXPECT_EQ(read("#who\tteam\nann\tred\n").items, Items{"ann|team|red"});
   EXPECT_EQ(read("name\nNew York\nSmith, Jo\n").items, (Items{"New York", "Smith, Jo"}));
+  EXPECT_EQ(read("# index, name, _pos\n0,Ann,\n1,,2\n").items, (Items{"0|name|Ann", "1|_pos|2"}));
   EXPECT_EQ(read("1\n2\n").items, (Items{"1", "2"}));
   EXPECT_HOLDS(read("1,Ann\n2,Bob\n").error, "needs a header");
   EXPECT_HOLDS(read("id,age\n1,2\n,3\n").error, "v:3: the ID is missing");
