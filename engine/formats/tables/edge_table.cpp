@@ -210,9 +210,11 @@ class EdgeTableFinder {
            lower_case(name(0)).ends_with("id") && has_own_key(data_);
   }
 
-  // Below a header that was known only by its form, the usual order needs evidence.
+  // Below a header that was known only by its form, the usual order needs evidence. A comment may
+  // only say what that order is.
   bool doubts_usual_order(SampleRows rows) const {
-    return top_.starts_with_header && !options_.header && !options_.label && !rows.empty() &&
+    const bool is_own = top_.starts_with_header || !kind_of_id(name(0)).empty();
+    return is_own && !options_.header && !options_.label && !rows.empty() &&
            label_column(header_, data_) != 1 &&
            !is_among(lower_case(name(1)), " 1 p r attribute ") && !second_is_plainly_labels(rows);
   }

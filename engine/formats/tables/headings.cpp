@@ -84,7 +84,9 @@ bool is_apoc_export(Names names) {
 }
 
 std::size_t apoc_column(Names names, std::string_view name) {
-  const auto untyped = [](std::string_view one) { return one.substr(0, one.find(':')); };
+  const auto untyped = [](std::string_view one) {
+    return lower_case(one.substr(0, one.find(':')));
+  };
   return static_cast<std::size_t>(std::ranges::find(names, name, untyped) - names.begin());
 }
 

@@ -18,9 +18,11 @@ MixedTable find_mixed_table(GraphFile& file, Names header) {
   table.edges.label = file.options.label.value_or("");
   table.vertices.id = column("_id");
   table.vertices.properties.push_back({column("_labels"), "LABEL", ':'});
-  for (std::size_t at = column("_labels") + 1; at < ends.source; ++at)
-    if (const auto property = neo4j_property(at, header[at]); property && !property->label.empty())
+  for (std::size_t at = 0; at < header.size(); ++at) {
+    const auto property = neo4j_property(at, header[at]);
+    if (property && !property->label.empty() && at != column("_id") && at != column("_labels"))
       table.vertices.properties.push_back(*property);
+  }
 
   file.reading += "vertices named by '_id', and edges from '_start' by '_type' to '_end'";
   if (table.edges.needed < table.width)

@@ -1,5 +1,5 @@
 // The one table in which Neo4j's APOC exports a graph. A row with a `_start` is an edge. Any other
-// is a vertex, whose properties are the columns before that one.
+// is a vertex, with its properties.
 #pragma once
 
 #include <cstddef>

@@ -204,6 +204,7 @@ TEST(PublishedTables, WithAHeaderOfTheirOwnNeedEvidenceOfLabels) {
   expect_question("tconst,ordering,nconst\ntt1,1,nm8\ntt1,2,nm5\n", "--columns");
   expect_items("-", "drug,effect,illness\n1,soothes,2\n3,soothes,4\n",
                {"1|soothes|2", "3|soothes|4"});
+  expect_question("#protein_id\tpreferred\tsize\nP1\tARF5\t180\nP2\tM6PR\t277\n", "--columns");
   expect_items("-", "h,r,t\n1,0,2\n", {"1|0|2"});
   expect_items("-", "P1,P2,binds\nP3,P4,blocks\n", {"P1|binds|P2", "P3|blocks|P4"});
   expect_question("<1>,ann,lives,rome\n<2>,rome,lies,italy\n", "--columns -,source,label,target");
@@ -298,6 +299,11 @@ TEST(VertexTables, OfApocHoldTheEdgesToo) {
     expect_items("all.csv",
                  header + "\n1,:Person:Actor,human,,,,\n2,,,,,,\n3,,,,,,\n,,,1,2,KNOWS,2019\n",
                  {"1|LABEL|Person", "1|LABEL|Actor", "1|type|human", "1|KNOWS|2", "3"});
+}
+
+TEST(VertexTables, OfApocMayHaveTheirColumnsMoved) {
+  expect_items("all.csv", "_TYPE,_END,_START,name,_LABELS,_ID\n,,,Ann,:P,1\nIN,2,1,,,\n",
+               {"1|name|Ann", "1|LABEL|P", "1|IN|2"});
 }
 
 TEST(IdSpaces, MayBeStatedInTheColumns) {
