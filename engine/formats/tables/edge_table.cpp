@@ -206,7 +206,8 @@ class EdgeTableFinder {
 
   // As `ACTIONID,USERID,TARGETID`.
   bool names_later_target() const {
-    return std::ranges::any_of(header_.subspan(2), names_target) &&
+    return std::ranges::any_of(header_.subspan(std::min<std::size_t>(header_.size(), 2)),
+                               names_target) &&
            lower_case(name(0)).ends_with("id") && has_own_key(data_);
   }
 

@@ -348,8 +348,12 @@ bool second_is_plainly_labels(SampleRows data) {
 bool is_adjacency_matrix(SampleRows data) {
   constexpr std::size_t kLeastWidth = 4;
   const std::size_t width = data.empty() ? 0 : data[0].filled;
+  // Four rows of four numbers may as well be triples with times.
+  const auto is_entry = [&](std::string_view value) {
+    return width > kLeastWidth ? is_number(value) : is_among(value, " 0 1 ");
+  };
   const auto is_row = [&](const SampleRow& row) {
-    return row.filled == width && std::ranges::all_of(Names(row.fields).first(width), is_number);
+    return row.filled == width && std::ranges::all_of(Names(row.fields).first(width), is_entry);
   };
   if (width < kLeastWidth || data.size() > width || !std::ranges::all_of(data, is_row))
     return false;

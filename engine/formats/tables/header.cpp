@@ -200,7 +200,7 @@ class Candidate {
     for (std::size_t column = 0; column < names_.size(); ++column)
       if (names_[column] != std::to_string(column)) return false;
     const auto is_word = [](std::string_view value) { return !is_measure(value); };
-    return all_below(0, is_word) && all_below(1, is_word);
+    return names_.size() > 1 && all_below(0, is_word) && all_below(1, is_word);
   }
 
   // Whether, of many rows, this alone has its capitals or touches no other edge. `target` is the

@@ -92,7 +92,7 @@ void VertexTable::add_row(const RecordReader& records, GraphSink& sink) {
   check_name(vertex.text, "ID");
   sink.add_vertex(vertex);
   for (const auto& [column, label, mark] : properties) {
-    if (column >= fields.size()) break;
+    if (column >= fields.size()) continue;
     for (std::string_view rest = fields[column]; !rest.empty();) {
       const bool is_list = mark != 0;
       const std::string_view value = is_list ? rest.substr(0, rest.find(mark)) : rest;

@@ -135,6 +135,9 @@ TEST(PublishedTables, TakeNoEdgeOrProseForAHeader) {
   expect_items("-", "BRCA1,BRCA2\nEGFR,TP53\n", {"BRCA1|e|BRCA2", "EGFR|e|TP53"}, kLabelled);
   expect_refusal("g.csv", ",x,b\na,x,c\n", "1", "source is missing",
                  {.columns = {"source", "label", "target"}});
+  expect_items("g.csv", "0,,\na,x,b\n", {"0", "a|x|b"});
+  expect_items("-", "4 2\n1 2 3 4\n2 3 5 6\n", {"1|e|2", "2|e|3"}, {.header = true, .label = "e"});
+  expect_items("-", "0 0 1 0\n1 0 2 0\n2 0 0 0\n0 1 2 0\n", {"0|0|1", "1|0|2", "2|0|0", "0|1|2"});
   expect_items("-", "# from here to there\na b c 1\n", {"a|b|c"});
   expect_items("-", "user1 user2\nuser3 user4\n", {"user1|e|user2", "user3|e|user4"}, kLabelled);
   expect_items("-", "root,top\ntop,1\n", {"root|e|top", "top|e|1"}, kLabelled);
