@@ -15,6 +15,26 @@ Database& database_of(waymark_database* database) {
 }
 Batch& batch_of(waymark_batch* batch) { return required(batch, "batch")->batch; }
 
+ImportOptions import_options(const waymark_import_options& given) {
+  if (given.id_spaces > WAYMARK_MERGE_ID_SPACES) refuse("id_spaces is no waymark_id_spaces");
+  ImportOptions options;
+  options.cancel = token_of(given.cancel);
+  if (given.format != nullptr) options.format = input_format(given.format);
+  options.columns = strings_of(given.columns, "columns");
+  if (given.label != nullptr) options.label = given.label;
+  if (given.base != nullptr) options.base = given.base;
+  if (given.encoding != nullptr) options.encoding = given.encoding;
+  for (const std::string& file : strings_of(given.vertices, "vertices"))
+    options.vertices.emplace_back(file);
+  options.memory_limit = given.memory_limit;
+  options.threads = given.threads;
+  options.id_spaces = static_cast<IdSpaces>(given.id_spaces);
+  if (given.header != 0) options.header = given.header > 0;
+  if (given.separator != 0) options.separator = given.separator;
+  options.undirected = given.undirected;
+  return options;
+}
+
 }  // namespace
 
 waymark_error* waymark_open(const char* folder, const waymark_open_options* options,
@@ -25,6 +45,14 @@ waymark_error* waymark_open(const char* folder, const waymark_open_options* opti
     OpenOptions open{.create = given.create, .read_only = given.read_only};
     if (given.cache_bytes != 0) open.cache_bytes = given.cache_bytes;
     opened = new waymark_database{Database::open(required(folder, "folder"), open)};
+  });
+}
+
+waymark_error* waymark_refresh(waymark_database* database, bool* changed) {
+  return attempt([&] {
+    if (changed != nullptr) *changed = false;
+    const bool is_newer = database_of(database).refresh();
+    if (changed != nullptr) *changed = is_newer;
   });
 }
 
@@ -67,7 +95,8 @@ waymark_error* waymark_write(waymark_database* database, const waymark_batch* ba
                              const waymark_write_options* options) {
   return attempt([&] {
     const waymark_write_options given = options_of(options);
-    database_of(database).write(required(batch, "batch")->batch, {.sync = !given.no_sync});
+    database_of(database).write(required(batch, "batch")->batch,
+                                {.sync = !given.no_sync, .cancel = token_of(given.cancel)});
   });
 }
 
@@ -75,11 +104,7 @@ waymark_error* waymark_import_files(waymark_database* database, waymark_strings 
                                     const waymark_import_options* options, uint64_t* edges_added) {
   return attempt([&] {
     if (edges_added != nullptr) *edges_added = 0;
-    const waymark_import_options given = options_of(options);
-    ImportOptions import{.columns = strings_of(given.columns, "columns"),
-                         .cancel = token_of(given.cancel)};
-    if (given.format != nullptr) import.format = input_format(given.format);
-    if (given.label != nullptr) import.label = given.label;
+    const ImportOptions import = import_options(options_of(options));
     const std::vector<std::string> paths = strings_of(files, "files");
     const ImportSummary summary =
         database_of(database).import_files({paths.begin(), paths.end()}, import);
@@ -92,7 +117,9 @@ waymark_error* waymark_import_table(waymark_database* database, ArrowArrayStream
   return attempt([&] {
     if (edges_added != nullptr) *edges_added = 0;
     const waymark_table_options given = options_of(options);
-    TableOptions import{.cancel = token_of(given.cancel)};
+    TableOptions import{.cancel = token_of(given.cancel),
+                        .memory_limit = given.memory_limit,
+                        .threads = given.threads};
     if (given.source != nullptr) import.source = given.source;
     if (given.label != nullptr) import.label = given.label;
     if (given.target != nullptr) import.target = given.target;
@@ -114,6 +141,10 @@ waymark_error* waymark_build_index(waymark_database* database,
     if (given.budget != 0) index.budget = given.budget;
     database_of(database).build_index(index);
   });
+}
+
+waymark_error* waymark_wait_for_index(waymark_database* database, const waymark_cancel* cancel) {
+  return attempt([&] { database_of(database).wait_for_index({.cancel = token_of(cancel)}); });
 }
 
 waymark_error* waymark_drop_index(waymark_database* database) {

@@ -13,6 +13,7 @@ struct waymark_rows {
       : rows_(std::move(rows)), names_(columns().size()), values_(columns().size()) {}
 
   const std::vector<std::string>& columns() const { return rows_.columns(); }
+  bool is_count(std::size_t column) const { return rows_.is_count(column); }
 
   const waymark_row* next() {
     walk_.reset();
@@ -53,6 +54,8 @@ struct waymark_rows {
 
 namespace {
 
+bool is_given(waymark_strings strings) { return strings.items != nullptr || strings.count > 0; }
+
 QueryOptions query_options(const waymark_query_options& given) {
   if (given.match > WAYMARK_DUAL_SIMULATION) refuse("match is no waymark_match");
   if (given.params.count % 2 != 0) refuse("params must hold a vertex after each name");
@@ -62,9 +65,13 @@ QueryOptions query_options(const waymark_query_options& given) {
                        .sort = given.sort,
                        .memory_limit = given.memory_limit,
                        .threads = given.threads,
-                       .cancel = token_of(given.cancel)};
+                       .cancel = token_of(given.cancel),
+                       .order_by = strings_of(given.order_by, "order_by"),
+                       .all_paths = given.all_paths};
   if (given.source != nullptr) options.from = given.source;
   if (given.target != nullptr) options.to = given.target;
+  if (is_given(given.sources)) options.sources = strings_of(given.sources, "sources");
+  if (is_given(given.targets)) options.targets = strings_of(given.targets, "targets");
   if (given.limit != 0) options.limit = given.limit;
   if (given.timeout != 0) options.timeout.emplace(given.timeout);
   const std::vector<std::string> params = strings_of(given.params, "params");
@@ -110,6 +117,10 @@ size_t waymark_rows_columns(const waymark_rows* rows) {
 
 const char* waymark_rows_column_name(const waymark_rows* rows, size_t column) {
   return column < waymark_rows_columns(rows) ? rows->columns()[column].c_str() : nullptr;
+}
+
+bool waymark_rows_is_count(const waymark_rows* rows, size_t column) {
+  return column < waymark_rows_columns(rows) && rows->is_count(column);
 }
 
 waymark_error* waymark_rows_next(waymark_rows* rows, const waymark_row** row) {

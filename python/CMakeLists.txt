@@ -8,8 +8,9 @@ set_target_properties(waymark_python PROPERTIES OUTPUT_NAME _core)
 waymark_configure(waymark_python)
 target_compile_options(waymark_python PRIVATE -O2)
 target_link_libraries(waymark_python PRIVATE waymark::waymark)
-# The library's symbols stay inside, where no other module's copy can clash with them.
-target_link_options(waymark_python PRIVATE LINKER:--exclude-libs,ALL)
+set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+target_link_options(waymark_python PRIVATE LINKER:--version-script=${exports})
+set_target_properties(waymark_python PROPERTIES LINK_DEPENDS ${exports})
 
 install(TARGETS waymark_python DESTINATION waymarkdb)
 install(TARGETS waymark_cli DESTINATION waymarkdb/bin)

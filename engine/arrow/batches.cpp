@@ -3,7 +3,9 @@
 #include <waymark/arrow.h>
 
 #include <algorithm>
+#include <charconv>
 #include <limits>
+#include <variant>
 
 #include "engine/arrow/structs.h"
 #include "engine/guarded.h"
@@ -15,6 +17,7 @@ namespace {
 constexpr std::size_t kMostText = std::numeric_limits<std::int32_t>::max();
 constexpr std::size_t kBatchPathBytes = std::size_t{16} << 20;
 constexpr std::size_t kBlockRows = 4096;
+constexpr std::size_t kPrefetchDistance = 16;
 
 class Bits {
  public:
@@ -57,6 +60,8 @@ class NameColumn {
   void append(std::span<const std::uint32_t> codes, std::span<const std::string_view> names) {
     codes_.append(codes);
     for (; known_ < names.size(); ++known_) {
+      if (known_ + kPrefetchDistance < names.size())
+        __builtin_prefetch(names[known_ + kPrefetchDistance].data());
       if (names[known_].empty()) {
         missing_ = static_cast<std::uint32_t>(known_);
       } else {
@@ -86,6 +91,24 @@ class NameColumn {
   Strings names_;
   std::size_t known_ = 0;
   std::optional<std::uint32_t> missing_;  // the code of the empty name
+};
+
+class CountColumn {
+ public:
+  void append(std::span<const std::uint32_t> codes, std::span<const std::string_view> names) {
+    for (const std::string_view digits : names.subspan(by_code_.size()))
+      std::from_chars(digits.data(), digits.data() + digits.size(), by_code_.emplace_back());
+    for (const std::uint32_t code : codes) counts_.push(by_code_[code]);
+  }
+
+  Array finish() {
+    const std::size_t size = counts_.size() / sizeof(std::int64_t);
+    return make_array(size, 0, list_of(Bytes(), std::move(counts_)));
+  }
+
+ private:
+  std::vector<std::int64_t> by_code_;
+  Bytes counts_;
 };
 
 class PathColumn {
@@ -129,6 +152,8 @@ class PathColumn {
 class BatchBuilder {
  public:
   explicit BatchBuilder(const Rows& rows) : columns_(rows.columns().size()) {
+    for (std::size_t column = 0; column < columns_.size(); ++column)
+      if (rows.is_count(column)) columns_[column].emplace<CountColumn>();
     if (rows.has_lengths()) lengths_.emplace();
     if (rows.has_paths()) paths_.emplace();
   }
@@ -137,8 +162,10 @@ class BatchBuilder {
   bool is_full() const { return paths_ && paths_->is_full(); }
 
   void append(const Block& block) {
-    for (std::size_t column = 0; column < columns_.size(); ++column)
-      columns_[column].append(block.codes(column), block.names(column));
+    for (std::size_t column = 0; column < columns_.size(); ++column) {
+      std::visit([&](auto& to) { to.append(block.codes(column), block.names(column)); },
+                 columns_[column]);
+    }
     if (lengths_) lengths_->append(block.lengths());
     for (std::size_t row = 0; paths_ && row < block.size(); ++row) paths_->push(block.steps(row));
     size_ += block.size();
@@ -147,14 +174,15 @@ class BatchBuilder {
   Array finish() {
     std::vector<Array> children;
     children.reserve(columns_.size() + 2);
-    for (NameColumn& column : columns_) children.push_back(column.finish());
+    for (auto& column : columns_)
+      children.push_back(std::visit([](auto& from) { return from.finish(); }, column));
     if (lengths_) children.push_back(make_array(size_, 0, list_of(Bytes(), *std::move(lengths_))));
     if (paths_) children.push_back(paths_->finish());
     return make_array(size_, 0, list_of(Bytes()), std::move(children));
   }
 
  private:
-  std::vector<NameColumn> columns_;
+  std::vector<std::variant<NameColumn, CountColumn>> columns_;
   std::optional<Bytes> lengths_;
   std::optional<PathColumn> paths_;
   std::size_t size_ = 0;
@@ -177,8 +205,11 @@ std::vector<std::string> distinct_titles(const std::vector<std::string>& columns
 
 Schema schema_of(const Rows& rows) {
   std::vector<Schema> fields;
-  for (std::string& title : distinct_titles(rows.columns()))
-    fields.push_back(make_schema("i", std::move(title), {}, make_schema("u", "")));
+  for (std::string& title : distinct_titles(rows.columns())) {
+    fields.push_back(rows.is_count(fields.size())
+                         ? make_schema("l", std::move(title))
+                         : make_schema("i", std::move(title), {}, make_schema("u", "")));
+  }
   if (rows.has_lengths()) fields.push_back(make_schema("L", "length"));
   if (rows.has_paths()) fields.push_back(PathColumn::schema());
   return make_schema("+s", "", std::move(fields));

@@ -44,19 +44,31 @@ nb::tuple path_of(const Steps& steps, nb::handle step_type) {
   return path;
 }
 
+// The singular keyword takes one name or many.
+void take_end(Keywords& keywords, const char* singular, const char* plural,
+              std::optional<std::string>& one, std::optional<std::vector<std::string>>& many) {
+  keywords.take(plural, many);
+  const nb::handle value = keywords.take(singular);
+  if (!value) return;
+  is_many(value) ? convert(value, singular, many ? *many : many.emplace())
+                 : convert(value, singular, one);
+}
+
 }  // namespace
 
 Question::Question(nb::handle query, const nb::dict& given, Stop& stop)
     : text(text_of(query, "query")) {
   Keywords keywords(given);
-  keywords.take("source", options.from);
-  keywords.take("target", options.to);
+  take_end(keywords, "source", "sources", options.from, options.sources);
+  take_end(keywords, "target", "targets", options.to, options.targets);
   keywords.take("lengths", options.lengths);
   keywords.take("paths", options.paths);
+  keywords.take("all_paths", options.all_paths);
   keywords.choose("match", options.match,
                   {"homomorphism", "isomorphism", "simulation", "dual_simulation"});
   keywords.take("limit", options.limit);
   keywords.take("sort", options.sort);
+  keywords.take("order_by", options.order_by);
   keywords.choose("index", options.index, {"automatic", "always", "never"});
   keywords.take("params", options.params);
   keywords.take("prefixes", options.prefixes);
@@ -91,7 +103,8 @@ SharedRows::SharedRows(std::shared_ptr<Session> session, std::shared_ptr<Stop> s
             "the answer") {
   const std::shared_ptr<Rows> rows = rows_.get();
   titles_ = rows->columns();
-  for (std::size_t column = 0; column < titles_.size(); ++column) name_columns_.push_back(column);
+  for (std::size_t column = 0; column < titles_.size(); ++column)
+    if (!rows->is_count(column)) name_columns_.push_back(column);
   has_paths_ = rows->has_paths();
   if (rows->has_lengths()) titles_.emplace_back("length");
   if (rows->has_paths()) titles_.emplace_back("path");
@@ -171,7 +184,7 @@ nb::list Cursor::fetch(std::size_t most) {
       names_.clear();
       return nb::list();
     }
-    convert_names(*block, std::min(width_, rows.columns().size()));
+    convert_names(rows, *block);
     return tuples_of(*block, paths);
   });
 }
@@ -181,16 +194,23 @@ void Cursor::convert_with(nb::object convert, std::size_t width) {
   width_ = width;
 }
 
-void Cursor::convert_names(const Block& block, std::size_t columns) {
+void Cursor::convert_names(const Rows& rows, const Block& block) {
+  const std::size_t columns = std::min(width_, rows.columns().size());
   if (std::exchange(generation_, block.generation()) != block.generation()) names_.clear();
   names_.resize(columns);
   for (std::size_t column = 0; column < columns; ++column) {
     std::vector<nb::object>& names = names_[column];
-    for (const std::string_view name : block.names(column).subspan(names.size())) {
-      const nb::object text = name.empty() ? nb::none() : nb::object(to_python(name));
-      names.push_back(convert_.is_valid() && !name.empty() ? convert_(text) : text);
-    }
+    const bool is_count = rows.is_count(column);
+    for (const std::string_view name : block.names(column).subspan(names.size()))
+      names.push_back(value_of(name, is_count));
   }
+}
+
+nb::object Cursor::value_of(std::string_view name, bool is_count) const {
+  if (name.empty()) return nb::none();
+  nb::str text = to_python(name);
+  if (is_count) return nb::int_(text);
+  return convert_.is_valid() ? convert_(text) : std::move(text);
 }
 
 nb::list Cursor::tuples_of(const Block& block, const std::vector<Steps>& paths) const {

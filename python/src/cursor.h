@@ -92,7 +92,8 @@ class Cursor {
   nb::capsule stream() const;
 
  private:
-  void convert_names(const Block& block, std::size_t columns);
+  void convert_names(const Rows& rows, const Block& block);
+  nb::object value_of(std::string_view name, bool is_count) const;
   nb::list tuples_of(const Block& block, const std::vector<std::vector<Step>>& paths) const;
 
   std::shared_ptr<SharedRows> rows_;

@@ -2,6 +2,7 @@
 #include <waymark/waymark.h>
 
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "python/src/arguments.h"
@@ -47,7 +48,8 @@ auto change(const HeldDatabase& held, Stop& stop, const Work& work) {
 nb::object index_record(const IndexInfo& index) {
   return record("IndexInfo", index.k, index.intersections, index.full, index.budget, index.pairs,
                 index.blocks, index.cores, index.postings, index.bytes, to_python(index.interests),
-                to_python(index.excluded), index.usable);
+                to_python(index.excluded), index.usable, index.current,
+                to_python(index.stale_labels));
 }
 
 nb::object summary_record(const ImportSummary& summary) {
@@ -117,6 +119,21 @@ struct Reading {
   }
 };
 
+// Destroying a Database waits for its index to catch up. Other Python threads go on meanwhile, and
+// Ctrl-C gives the wait up.
+void destroy(Database* database) {
+  std::optional<WithoutGil> unlocked;
+  if (PyGILState_Check() != 0) unlocked.emplace();
+  const std::unique_ptr<Database> owned(database);
+  std::stop_source stop;
+  const Interruptible interruptible(stop);
+  try {
+    database->wait_for_index({.cancel = stop.get_token()});
+  } catch (const Error&) {
+    // The writes stand, and the next writer takes the index up.
+  }
+}
+
 void open(HeldDatabase* held, nb::handle path, const nb::dict& given) {
   const auto folder = converted<Path>(path, "folder");
   Keywords keywords(given);
@@ -126,8 +143,12 @@ void open(HeldDatabase* held, nb::handle path, const nb::dict& given) {
   keywords.take("cache_bytes", options.cache_bytes);
   keywords.finish();
   const WithoutGil unlocked;
-  new (held)
-      HeldDatabase(std::make_shared<Session>(), Database::open(folder, options), "the database");
+  std::shared_ptr<Database> database(new Database(Database::open(folder, options)), destroy);
+  new (held) HeldDatabase(std::make_shared<Session>(), std::move(database), "the database");
+}
+
+bool refresh(const HeldDatabase& held) {
+  return held.run([](Database& database) { return database.refresh(); });
 }
 
 void take_snapshot(HeldSnapshot* snapshot, const HeldDatabase& held) {
@@ -142,7 +163,7 @@ void write(const HeldDatabase& held, const Batch& batch, const nb::dict& given) 
   Keywords keywords(given);
   WriteOptions options;
   keywords.take("sync", options.sync);
-  keywords.take_cancel(stop);
+  options.cancel = keywords.take_cancel(stop);
   keywords.finish();
   change(held, stop, [&](Database& database) { database.write(batch, options); });
 }
@@ -207,6 +228,16 @@ nb::object build_index(const HeldDatabase& held, const nb::dict& given) {
       change(held, stop, [&](Database& database) { return database.build_index(options); }));
 }
 
+void wait_for_index(const HeldDatabase& held, const nb::dict& given) {
+  Stop stop;
+  Keywords keywords(given);
+  WaitOptions options;
+  options.progress = take_progress(keywords, held);
+  options.cancel = keywords.take_cancel(stop);
+  keywords.finish();
+  change(held, stop, [&](Database& database) { database.wait_for_index(options); });
+}
+
 void drop_index(const HeldDatabase& held) {
   Stop stop;
   change(held, stop, [](Database& database) { database.drop_index(); });
@@ -250,15 +281,18 @@ void close(const HeldDatabase& held) {
 void bind_database(nb::module_& module) {
   Reading<Database>::bind(module, "Database")
       .def("__init__", open, kAny, kAny)
+      .def("refresh", refresh)
       .def("write", write)
       .def("import_files", import_files, kAny, kAny)
       .def("import_table", import_table, kAny, kAny)
       .def("build_index", build_index)
+      .def("wait_for_index", wait_for_index)
       .def("drop_index", drop_index)
       .def("info", info)
       .def("check", check)
       .def("backup", backup, kAny)
       .def("close", close)
+      .def("is_inherited", [](const HeldDatabase& held) { return held.session()->is_inherited(); })
       .def("is_closed", [](const HeldDatabase& held) { return held.session()->is_closed(); });
   Reading<Snapshot>::bind(module, "Snapshot")
       .def("__init__", take_snapshot)

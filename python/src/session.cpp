@@ -1,9 +1,9 @@
 #include "python/src/session.h"
 
 #include <unistd.h>
+#include <waymark/error.h>
 
 #include <algorithm>
-#include <functional>
 #include <string>
 
 #include "python/src/errors.h"
@@ -18,23 +18,19 @@ constexpr const char* kClosed = "the database is closed";
 Session::Session() : process_(getpid()) {}
 
 void Session::close() {
+  if (is_inherited()) return void(is_closed_ = true);
   std::unique_lock lock(mutex_);
   is_closed_ = true;
   const auto is_mine = [](const Running& call) {
     return call.thread == std::this_thread::get_id();
   };
-  // A forked child has only the thread that forked.
-  if (getpid() != process_) std::erase_if(running_, std::not_fn(is_mine));
   for (const Running& call : running_) call.stop->source().request_stop();
   tidy_up(lock);
   if (WithGil::is_active() || std::ranges::any_of(running_, is_mine)) return;
   changed_.wait(lock, [&] { return running_.empty() && !is_tidying_; });
 }
 
-bool Session::is_closed() {
-  const std::scoped_lock lock(mutex_);
-  return is_closed_;
-}
+bool Session::is_inherited() const { return getpid() != process_; }
 
 void Session::hold(const void* holder, std::shared_ptr<void> object) {
   const std::scoped_lock lock(mutex_);
@@ -50,12 +46,18 @@ std::shared_ptr<void> Session::object_of(const void* holder, const char* what) {
 }
 
 void Session::let_go(const void* holder) {
+  if (is_inherited()) return;
   std::unique_lock lock(mutex_);
   const auto entry = objects_.extract(holder);
   lock.unlock();  // the object's destructor may take long
 }
 
 void Session::enter(Stop& stop) {
+  if (is_inherited()) {
+    throw Error(ErrorCode::invalid_argument,
+                "the database was opened before this process was forked; open it again here, or "
+                "pass a read-only one as an argument");
+  }
   const std::scoped_lock lock(mutex_);
   if (is_closed_) throw Closed(kClosed);
   running_.push_back({&stop, std::this_thread::get_id()});

@@ -7,6 +7,7 @@
 
 #include <sys/types.h>
 
+#include <atomic>
 #include <condition_variable>
 #include <memory>
 #include <mutex>
@@ -43,14 +44,16 @@ class Stop {
   std::optional<std::stop_callback<Forward>> link_;
 };
 
-// Thread-safe. It never needs the GIL.
+// Thread-safe. It never needs the GIL. In a forked child, which may find the mutex held for good,
+// it refuses every call and frees nothing.
 class Session {
  public:
   Session();
 
   // Call it without the GIL. From within a call it cannot wait, and the last call tidies up.
   void close();
-  bool is_closed();
+  bool is_closed() const { return is_closed_; }
+  bool is_inherited() const;
 
  private:
   friend class Call;
@@ -74,7 +77,7 @@ class Session {
   const pid_t process_;
   std::mutex mutex_;
   std::condition_variable changed_;
-  bool is_closed_ = false;
+  std::atomic<bool> is_closed_{false};
   bool is_tidying_ = false;
   std::vector<Running> running_;
   std::unordered_map<const void*, std::shared_ptr<void>> objects_;
@@ -97,10 +100,12 @@ template <class T>
 class Held {
  public:
   // `what` names it in an error.
-  Held(std::shared_ptr<Session> session, T object, const char* what)
+  Held(std::shared_ptr<Session> session, std::shared_ptr<T> object, const char* what)
       : session_(std::move(session)), what_(what) {
-    session_->hold(this, std::make_shared<T>(std::move(object)));
+    session_->hold(this, std::move(object));
   }
+  Held(std::shared_ptr<Session> session, T object, const char* what)
+      : Held(std::move(session), std::make_shared<T>(std::move(object)), what) {}
   Held(const Held&) = delete;
   ~Held() { close(); }
 

@@ -26,6 +26,29 @@ def test_rows_are_tuples_of_names(db):
     assert "knows" in db.explain("knows/knows", index="never")
 
 
+def test_an_end_is_one_name_or_many(chain):
+    assert chain.query("next", source=[3, "1"], sort=True).fetchall() == [("1", "2"), ("3", "4")]
+    assert chain.count("next+", source=range(10), target={5, 7}) == 12
+    assert chain.count("next+", sources=iter([1]), source=[2], targets=["3"]) == 2
+    assert chain.count("next+", source=[]) == 0
+    with pytest.raises(waymarkdb.WrongTypeError, match="each of source"):
+        chain.count("next", source=["1", None])
+
+
+def test_counts_are_integers_and_missing_values_none(db):
+    counts = "ans(x, count(y)) <- (x, knows+, y), x != $me"
+    rows = db.query(counts, params={"me": "cy"}, order_by="count(y):desc")
+    assert (rows.columns, rows.fetchall()) == (["x", "count(y)"], [("ann", 2), ("bob", 1)])
+    rows = db.query("ans(x, z) <- (x, knows, y), optional (x, likes, z)", order_by=["z", "x"])
+    assert rows.fetchall() == [("ann", "cy"), ("bob", None)]
+
+
+def test_all_paths(db):
+    db.add([("ann", "knows", "dee"), ("dee", "knows", "cy")])
+    rows = db.query("knows+", source="ann", target="cy", all_paths=True)
+    assert sorted(path[0].to for *_, path in rows) == ["bob", "dee"]
+
+
 def test_a_simulation_names_its_variables(db):
     rows = db.query("ans(x) <- (x, knows, y)", match="dual-simulation", sort=True)
     assert rows.fetchall() == [("x", "ann"), ("x", "bob")]
@@ -101,6 +124,50 @@ def test_a_snapshot_keeps_its_state(db):
         assert before.count("likes") == 1
     with pytest.raises(waymarkdb.ClosedError, match="snapshot"):
         before.count("likes")
+
+
+def test_a_reader_keeps_its_state_until_it_is_refreshed(db):
+    with waymarkdb.open(db.folder, read_only=True) as reader:
+        rows = reader.query("likes")
+        db.add([("cy", "likes", "ann")])
+        assert reader.count("likes") == 1
+        assert (reader.refresh(), reader.refresh(), db.refresh()) == (True, False, False)
+        assert (reader.count("likes"), rows.count()) == (2, 1)
+
+
+def test_a_cancelled_write_changes_nothing(db):
+    token = waymarkdb.CancelToken()
+    token.cancel()
+    with pytest.raises(waymarkdb.CancelledError):
+        db.add([("cy", "likes", "ann")], cancel=token)
+    with pytest.raises(waymarkdb.CancelledError), db.batch(cancel=token) as batch:
+        batch.remove_vertex("ann")
+    assert db.count("likes") == 1
+
+
+@pytest.mark.parametrize("how", ["wait_for_index", "close"])
+def test_the_index_catches_up(db, how):
+    db.build_index()
+    db.add((i % 997, "knows", i % 991) for i in range(20_000))
+    getattr(db, how)()
+    with waymarkdb.open(db.folder, read_only=True) as reader:
+        index = reader.info().index
+    assert (index.current, index.stale_labels) == (True, [])
+    assert index.pairs > 20_000
+
+
+def test_import_options_reach_the_engine(empty, tmp_path):
+    (tmp_path / "seats.csv").write_text("Firm.id|Town.id\n1|1\n")
+    (tmp_path / "towns.csv").write_text("id,size\nTown:1,large\n")
+    with pytest.raises(waymarkdb.InvalidInputError, match=r"id.spaces"):
+        empty.import_files(tmp_path / "seats.csv", label="in")
+    empty.import_files(tmp_path / "seats.csv", label="in", id_spaces="prefix", undirected=True)
+    empty.import_files(vertices=tmp_path / "towns.csv", threads=1, memory_limit=1 << 28)
+    assert edges(empty) == {
+        ("Firm:1", "in", "Town:1"),
+        ("Town:1", "in", "Firm:1"),
+        ("Town:1", "size", "large"),
+    }
 
 
 def test_import_index_check_and_backup(db, tmp_path):

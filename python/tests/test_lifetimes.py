@@ -167,3 +167,18 @@ def test_the_process_may_end_in_the_midst_of_work(script):
         time.sleep(0.1)
         print("ending")
     """) == ["ending"]
+
+
+def test_a_forked_child_is_told_to_open_its_own(script):
+    assert script(f"""{PRELUDE}
+        rows = db.query("e")
+        if os.fork() == 0:
+            for use in (db.info, rows.fetchall, lambda: db.add([("a", "b", "c")])):
+                try:
+                    use()
+                except waymarkdb.InvalidArgumentError as error:
+                    print("forked" in str(error))
+            print(waymarkdb.open("db", read_only=True).count("e"))
+        else:
+            print(os.wait()[1], rows.count())
+    """) == ["True", "True", "True", "40000", "0", "40000"]

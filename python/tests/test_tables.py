@@ -154,7 +154,7 @@ def test_every_reader_gets_the_same_rows(empty, seed):
 
 def test_paths_reach_every_reader(chain):
     def answer():
-        return chain.query("next+", source=0, paths=True, sort=True)
+        return chain.query("next+", source=450, paths=True, sort=True)
 
     expected = [[step._asdict() for step in path] for *_, path in answer()]
     assert answer().to_arrow()["path"].to_pylist() == expected
@@ -224,3 +224,20 @@ def test_an_answer_becomes_a_networkx_graph(db):
     graph = db.query("ans(x, y, z) <- (x, knows, y), (y, knows, z)").to_networkx()
     assert list(graph.edges(data=True)) == [("ann", "cy", {"y": "bob"})]
     assert list(db.query("ans(x) <- (x, likes, y)").to_networkx()) == ["ann"]
+
+
+def test_counts_and_missing_values_keep_their_types_in_tables(db):
+    query = "ans(x, max(z), count(z)) <- (x, knows, y), optional (x, likes, z)"
+    expected = [
+        {"x": "ann", "max(z)": "cy", "count(z)": 1},
+        {"x": "bob", "max(z)": None, "count(z)": 0},
+    ]
+    table = db.query(query, order_by="x").to_arrow()
+    table.validate(full=True)
+    assert (table.to_pylist(), table["count(z)"].type) == (expected, pyarrow.int64())
+    assert db.query(query, order_by="x").to_polars().to_dicts() == expected
+    frame = db.query(query, order_by="x").to_pandas()
+    assert (frame["count(z)"].sum(), frame["max(z)"].isna().tolist()) == (1, [False, True])
+    nothing = db.query("ans(min(x)) <- (x, hates, y)").to_arrow()
+    nothing.validate(full=True)
+    assert nothing.to_pylist() == [{"min(x)": None}]

@@ -1,11 +1,12 @@
 """Databases and their snapshots."""
 
 import atexit
+import contextlib
 import os
 import weakref
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Literal, NoReturn, Self, Unpack
+from typing import Any, Literal, NoReturn, Protocol, Self, Unpack
 
 from . import _core
 from ._batch import Batch
@@ -18,6 +19,13 @@ from ._records import ImportSummary, IndexInfo, Info
 from ._rows import Rows
 
 
+class Gatherer(Protocol):
+    """It holds changes back, to write many at once."""
+
+    def finish(self) -> None:
+        """Writes them, as the database is about to close."""
+
+
 class _Reader:
     """What a database and a snapshot have in common."""
 
@@ -28,6 +36,7 @@ class _Reader:
 
         Args:
             source, target: Only pairs with this vertex at that end, or with one of several.
+            sources, targets: The same, under the C++ API's names for several.
             params: The vertex for each `$name`. It is never read as query text.
             prefixes: The IRI of each prefix, unless the query declares it itself.
             lengths: Adds to each row the length of a shortest matching path.
@@ -77,8 +86,7 @@ class _Reader:
         return write_to(file, lambda write: self._handle.export_graph(write, options))
 
     def close(self) -> None:
-        """Lets go of it. Closing a database also stops its running work, and ends its snapshots
-        and unread rows, so that the folder is free when this returns."""
+        """Lets go of it."""
         self._handle.close()
 
     def __enter__(self) -> Self:
@@ -123,6 +131,7 @@ class Database(_Reader):
         self._folder = Path(os.fsdecode(folder)).absolute()
         self._read_only = bool(read_only)
         self._cache_bytes = cache_bytes
+        self._gatherers: weakref.WeakSet[Gatherer] = weakref.WeakSet()
         _open_databases.add(self)
 
     @property
@@ -143,6 +152,10 @@ class Database(_Reader):
     def snapshot(self) -> Snapshot:
         """The current state, for several queries that must agree."""
         return Snapshot(self)
+
+    def refresh(self) -> bool:
+        """Moves a read-only database to the newest state, and says whether there was one."""
+        return self._handle.refresh()
 
     def add(
         self,
@@ -302,6 +315,12 @@ class Database(_Reader):
         }
         return self._handle.build_index(options)
 
+    def wait_for_index(
+        self, *, progress: ProgressCallback | None = None, cancel: CancelToken | None = None
+    ) -> None:
+        """Returns once the index has caught up with the writes so far. `close` waits too."""
+        self._handle.wait_for_index({"progress": progress, "cancel": cancel})
+
     def drop_index(self) -> None:
         """Removes the index. Answers stay the same."""
         self._handle.drop_index()
@@ -323,6 +342,15 @@ class Database(_Reader):
     def backup(self, target: AnyPath) -> None:
         """Copies the current state to a new folder, while writes go on."""
         self._handle.backup(target)
+
+    def close(self) -> None:
+        """Stops its running work, and ends its snapshots and unread rows, so that the folder is
+        free when this returns. It lets the index catch up first, unless Ctrl-C ends that wait."""
+        try:
+            for gatherer in list(self._gatherers):
+                gatherer.finish()
+        finally:
+            self._handle.close()
 
     def __reduce__(self) -> tuple[object, ...]:
         self._require_open()
@@ -352,7 +380,7 @@ def open(
     Args:
         create: Makes the database if the folder is missing or empty.
         read_only: Writes nothing, and sees one state until `refresh`.
-        cache_bytes: The most that decoded pages may take. The default is 1 GiB.
+        cache_bytes: The most that decoded pages may take. The default is at most 1 GiB.
     """
     return Database(folder, create=create, read_only=read_only, cache_bytes=cache_bytes)
 
@@ -372,5 +400,6 @@ _open_databases: weakref.WeakSet[Database] = weakref.WeakSet()
 @atexit.register
 def _close_all() -> None:
     """A daemon thread must not be at work while the process takes the libraries down."""
-    for database in list(_open_databases):
-        database.close()
+    with contextlib.ExitStack() as closing:
+        for database in list(_open_databases):
+            closing.callback(database.close)

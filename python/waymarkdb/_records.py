@@ -59,6 +59,10 @@ class IndexInfo:
     """The label sequences that were left out for the budget, as query text."""
     usable: bool
     """False if another build of Waymark made its keys. Queries then bypass it."""
+    current: bool
+    """False while it is behind the graph. Answers stay exact, as queries bypass what is stale."""
+    stale_labels: list[str]
+    """The labels for which it is behind. If it is not current and none is listed, all are."""
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,11 @@
 /* The C API, from C. It makes its files in the current folder, which must be empty. */
+#define _POSIX_C_SOURCE 200809L
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 #include <waymark/c.h>
 
 #define CHECK(condition) check(condition, #condition, __LINE__)
@@ -39,6 +42,11 @@ static waymark_database* create(const char* folder) {
   return db;
 }
 
+static void write_file(const char* name, const char* text) {
+  FILE* file = fopen(name, "w");
+  CHECK(file != NULL && fputs(text, file) >= 0 && fclose(file) == 0);
+}
+
 static void writes_and_imports(waymark_database* db) {
   waymark_batch* batch = NULL;
   OK(waymark_batch_new(&batch));
@@ -58,8 +66,7 @@ static void writes_and_imports(waymark_database* db) {
   CHECK(count(db, "id") == 4);
   waymark_batch_free(batch);
 
-  FILE* file = fopen("pairs", "w");
-  CHECK(file != NULL && fputs("ann,cy\nbob,cy\n", file) >= 0 && fclose(file) == 0);
+  write_file("pairs", "ann,cy\nbob,cy\n");
   const char* const files[] = {"pairs", "absent.csv"};
   const waymark_import_options options = {
       .size = sizeof options, .format = "csv", .label = "likes"};
@@ -71,7 +78,34 @@ static void writes_and_imports(waymark_database* db) {
 
   OK(waymark_build_index(db, NULL));
   CHECK(count(db, "knows/knows & likes") == 1);
+  OK(waymark_wait_for_index(db, NULL));
   OK(waymark_drop_index(db));
+}
+
+static void reads_beside_an_import(void) {
+  waymark_database* db = create("firms.db");
+  waymark_database* reader = NULL;
+  const waymark_open_options read_only = {.size = sizeof read_only, .read_only = true};
+  OK(waymark_open("firms.db", &read_only, &reader));
+
+  write_file("seats.csv", "Firm.id|Town.id\n1|1\n");
+  write_file("towns.csv", "id,size\nTown:1,large\n");
+  const char* const files[] = {"seats.csv", "towns.csv"};
+  waymark_import_options options = {.size = sizeof options, .label = "in", .undirected = true};
+  FAILS(WAYMARK_INVALID_INPUT, "id-spaces",
+        waymark_import_files(db, (waymark_strings){files, 1}, &options, NULL));
+  options.id_spaces = WAYMARK_PREFIX_ID_SPACES;
+  options.vertices = (waymark_strings){files + 1, 1};
+  OK(waymark_import_files(db, (waymark_strings){files, 1}, &options, NULL));
+
+  bool changed = false;
+  CHECK(count(reader, "in") == 0);
+  OK(waymark_refresh(reader, &changed));
+  CHECK(changed && count(reader, "in") == 2 && count(reader, "in/size") == 1);
+  OK(waymark_refresh(reader, &changed));
+  CHECK(!changed);
+  waymark_close(reader);
+  waymark_close(db);
 }
 
 static void lends_rows_and_paths(const waymark_database* db) {
@@ -104,6 +138,29 @@ static void lends_rows_and_paths(const waymark_database* db) {
   OK(waymark_rows_next(rows, &row));
   CHECK(row->columns == 1 && is(row->values[0], "cy"));
   FAILS(WAYMARK_INVALID_ARGUMENT, "no path", waymark_rows_next_step(rows, &step));
+  waymark_rows_free(rows);
+}
+
+static void asks_for_many_ends_in_order(const waymark_database* db) {
+  const char* const names[] = {"ann", "bob", "count(y):desc"};
+  uint64_t found = 0;
+  waymark_query_options ends = {.size = sizeof ends, .sources = {names, 2}, .target = "cy"};
+  OK(waymark_count(db, "knows+", &ends, &found));
+  CHECK(found == 2);
+  ends.all_paths = true;
+  OK(waymark_count(db, "knows | likes", &ends, &found));
+  CHECK(found == 3);
+  ends.sources.count = 0;
+  OK(waymark_count(db, "knows+", &ends, &found));
+  CHECK(found == 0);
+
+  waymark_rows* rows = NULL;
+  const waymark_row* row = NULL;
+  const waymark_query_options ordered = {.size = sizeof ordered, .order_by = {names + 2, 1}};
+  OK(waymark_query(db, "ans(x, count(y)) <- (x, ^knows+, y)", &ordered, &rows));
+  CHECK(!waymark_rows_is_count(rows, 0) && waymark_rows_is_count(rows, 1));
+  OK(waymark_rows_next(rows, &row));
+  CHECK(is(row->values[0], "cy") && is(row->values[1], "2"));
   waymark_rows_free(rows);
 }
 
@@ -156,6 +213,13 @@ static void stops(waymark_database* db) {
   CHECK(pthread_join(thread, NULL) == 0);
   const waymark_index_options index = {.size = sizeof index, .cancel = cancel};
   FAILS(WAYMARK_CANCELLED, "", waymark_build_index(db, &index));
+  waymark_batch* batch = NULL;
+  const waymark_write_options write = {.size = sizeof write, .cancel = cancel};
+  OK(waymark_batch_new(&batch));
+  OK(waymark_batch_add(batch, "ann", "fears", "bob"));
+  FAILS(WAYMARK_CANCELLED, "", waymark_write(db, batch, &write));
+  CHECK(count(db, "fears") == 0);
+  waymark_batch_free(batch);
   waymark_cancel_free(cancel);
   FAILS(WAYMARK_CANCELLED, "", waymark_rows_next(rows, &row));
   FAILS(WAYMARK_CANCELLED, "", waymark_rows_next(rows, &row));
@@ -195,6 +259,18 @@ static void refuses_misuse(waymark_database* db) {
   FAILS(WAYMARK_INVALID_ARGUMENT, "this release", waymark_count(db, "id", &later.known, &rows));
 }
 
+static void a_forked_child_can_exit(const waymark_database* db) {
+  const pid_t child = fork();
+  if (child == 0) {
+    uint64_t rows = 0;
+    alarm(60);
+    FAILS(WAYMARK_INVALID_ARGUMENT, "fork", waymark_count(db, "knows", NULL, &rows));
+    exit(EXIT_SUCCESS);
+  }
+  int status = -1;
+  CHECK(waitpid(child, &status, 0) == child && status == 0);
+}
+
 static void rows_outlive(waymark_database* db) {
   waymark_rows* rows = NULL;
   const waymark_row* row = NULL;
@@ -209,10 +285,13 @@ int main(void) {
   CHECK(strchr(waymark_version(), '.') != NULL);
   waymark_database* db = create("test.db");
   writes_and_imports(db);
+  reads_beside_an_import();
   lends_rows_and_paths(db);
+  asks_for_many_ends_in_order(db);
   streams_arrow(db);
   stops(db);
   refuses_misuse(db);
+  a_forked_child_can_exit(db);
   rows_outlive(db);
   return EXIT_SUCCESS;
 }

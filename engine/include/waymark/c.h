@@ -5,7 +5,7 @@
  *
  * Text is UTF-8 and ends in a zero byte. The library copies what it keeps. A database may be shared
  * by threads; a batch and rows are for one thread at a time. Objects may be freed in any order, and
- * freeing null does nothing.
+ * freeing null does nothing. After fork(), the child opens databases of its own.
  *
  * Options may be null. Otherwise they start with their own size, which lets later releases add
  * members, and zero is the default of every other member:
@@ -70,13 +70,16 @@ void waymark_cancel_free(waymark_cancel* cancel);
 typedef struct waymark_open_options {
   size_t size;
   uint64_t cache_bytes;
-  bool create; /* Make the database if the folder is missing or empty. */
-  bool read_only;
+  bool create;    /* Make the database if the folder is missing or empty. */
+  bool read_only; /* Write nothing, and so work beside a writer. */
 } waymark_open_options;
 
 waymark_error* waymark_open(const char* folder, const waymark_open_options* options,
                             waymark_database** database);
-/* Rows and streams that are still open go on, and keep the folder in use until they are freed. */
+/* Moves a read-only database to the newest state. `changed`, if not null, says if there was one. */
+waymark_error* waymark_refresh(waymark_database* database, bool* changed);
+/* Lets the index catch up first. Rows and streams that are still open go on, and keep the folder in
+ * use until they are freed. */
 void waymark_close(waymark_database* database);
 
 /* Writing. A batch's changes apply in order, all or none. */
@@ -107,12 +110,28 @@ typedef struct waymark_strings {
   size_t count;
 } waymark_strings;
 
+/* For files that number several kinds of vertex apart. */
+typedef enum waymark_id_spaces {
+  WAYMARK_CHECK_ID_SPACES,  /* Fail if an ID has two kinds. */
+  WAYMARK_PREFIX_ID_SPACES, /* Name vertices as in `Firm:1`. */
+  WAYMARK_MERGE_ID_SPACES   /* Take equal IDs as one vertex. */
+} waymark_id_spaces;
+
 typedef struct waymark_import_options {
   size_t size;
   const waymark_cancel* cancel;
-  const char* format;      /* A usual extension, such as "csv". If null, it is recognised. */
-  waymark_strings columns; /* As `waymark import --columns` takes them. */
-  const char* label;       /* For the rows of a table that give none. */
+  const char* format;       /* A usual extension, such as "csv". If null, it is recognised. */
+  waymark_strings columns;  /* As `waymark import --columns` takes them. */
+  const char* label;        /* For the rows of a table that give none. */
+  const char* base;         /* For relative IRIs. */
+  const char* encoding;     /* As iconv names it. If null, it is recognised. */
+  waymark_strings vertices; /* Tables with a row for each vertex, whose cells become edges. */
+  uint64_t memory_limit;    /* In bytes. */
+  uint32_t threads;
+  uint32_t id_spaces; /* A waymark_id_spaces. */
+  int32_t header; /* Whether a table starts with one: 1 for yes, -1 for no, 0 to recognise it. */
+  char separator;
+  bool undirected; /* Store each edge both ways. */
 } waymark_import_options;
 
 waymark_error* waymark_import_files(waymark_database* database, waymark_strings files,
@@ -124,6 +143,8 @@ typedef struct waymark_table_options {
   const char* source; /* The names of the columns, if they are not these. */
   const char* label;  /* If there is no such column, it is the label of every edge. */
   const char* target;
+  uint64_t memory_limit; /* In bytes. */
+  uint32_t threads;
 } waymark_table_options;
 
 /* The stream stays the caller's to release. */
@@ -144,6 +165,8 @@ typedef struct waymark_index_options {
 
 waymark_error* waymark_build_index(waymark_database* database,
                                    const waymark_index_options* options);
+/* Returns once the index has caught up with the writes so far. `cancel` may be null. */
+waymark_error* waymark_wait_for_index(waymark_database* database, const waymark_cancel* cancel);
 waymark_error* waymark_drop_index(waymark_database* database);
 
 /* Querying. */
@@ -158,16 +181,20 @@ typedef enum waymark_match {
 typedef struct waymark_query_options {
   size_t size;
   const waymark_cancel* cancel;
-  const char* source;     /* Only pairs with this source. */
-  const char* target;     /* Only pairs with this target. */
-  waymark_strings params; /* The name of a `$parameter`, then its vertex, and so on. */
-  uint64_t limit;         /* The most rows, or 0 for all. */
-  double timeout;         /* In seconds, from the call to the last row. */
-  uint64_t memory_limit;  /* In bytes. */
+  const char* source;      /* Only pairs with this source. */
+  const char* target;      /* Only pairs with this target. */
+  waymark_strings sources; /* Or with one of these. An empty list matches nothing. */
+  waymark_strings targets;
+  waymark_strings order_by; /* Columns, each as `NAME` or `NAME:desc`. */
+  waymark_strings params;   /* The name of a `$parameter`, then its vertex, and so on. */
+  uint64_t limit;           /* The most rows, or 0 for all. */
+  double timeout;           /* In seconds, from the call to the last row. */
+  uint64_t memory_limit;    /* In bytes. */
   uint32_t threads;
   uint32_t match; /* A waymark_match. */
   bool lengths;   /* Give each row the length of a shortest matching path. */
   bool paths;     /* Give each row that length, and the path. */
+  bool all_paths; /* The same, with a row for every shortest path of a pair. */
   bool sort;      /* Order by the bytes of the names. */
 } waymark_query_options;
 
@@ -201,6 +228,8 @@ typedef struct waymark_step {
 size_t waymark_rows_columns(const waymark_rows* rows);
 /* Null if there is no such column. */
 const char* waymark_rows_column_name(const waymark_rows* rows, size_t column);
+/* Whether a column is a `count(...)`. */
+bool waymark_rows_is_count(const waymark_rows* rows, size_t column);
 /* Lends the next row until the next call, or sets `*row` to null at the end. */
 waymark_error* waymark_rows_next(waymark_rows* rows, const waymark_row** row);
 /* The same for the steps of that row's path. Needs `paths`. */
