@@ -18,7 +18,7 @@ compile := cmake --build build --parallel $(JOBS)
 install := bash third_party/install
 venv := build/venv
 pip := $(venv)/bin/pip --disable-pip-version-check install --quiet
-wheel_sources := pyproject.toml tools/build_wheel.py python/CMakeLists.txt \
+wheel_sources := pyproject.toml tools/build_wheel.py python/CMakeLists.txt python/exports.map \
   $(wildcard python/src/* python/waymarkdb/*.py* python/waymarkdb/rdf/*.py)
 topics := $(or $(BENCH),$(patsubst bench/%_bench.cpp,%,$(wildcard bench/*_bench.cpp)))
 
@@ -83,10 +83,9 @@ bench: configure
 	$(compile) --target $(topics:%=bench_%)
 	$(foreach topic,$(topics),WAYMARK_DATA="$(DATA)" build/bin/bench_$(topic) $(ARGS) &&) true
 
-peers: build
-	@command -v npm >/dev/null || $(install) third_party/packages-peers.txt
-	@cd bench/peers && { npm ls >/dev/null 2>&1 || npm install; }
-	node bench/peers/compare.mjs $(ARGS)
+peers: python
+	$(pip) -r bench/peers/requirements.txt
+	PYTHONPATH=bench $(venv)/bin/python -m peers $(ARGS)
 
 fuzz:
 	@$(install) third_party/packages.txt third_party/packages-fuzz.txt
