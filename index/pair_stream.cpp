@@ -81,7 +81,7 @@ bool PairStream::open_chunk() {
   if (next_chunk_ + 1 < fences.size() && raw(fences[next_chunk_ + 1].block) < member)
     next_chunk_ = reader_.directory().find({static_cast<BlockId>(member), {}, {}});
   budget_->check();
-  chunk_ = reader_.chunk(next_chunk_++);
+  chunk_ = reader_.chunk(next_chunk_++, *blocks_);
   next_block_ = std::max<std::uint64_t>(member, chunk_->first_block);
   end_block_ = std::min<std::uint64_t>(chunk_->end_block(), blocks_->end_word() * 64);
   return true;

@@ -16,6 +16,9 @@ namespace waymark::storage {
 class BlockSet {
  public:
   BlockSet() = default;
+  // The first and the last of the words, if there are any, are not zero.
+  BlockSet(std::size_t first_word, std::span<const bits::Word> words)
+      : first_word_(first_word), words_(words.begin(), words.end()) {}
 
   static BlockSet intersection(const BlockSet& a, const BlockSet& b, Budget& budget);
   static BlockSet union_of(const BlockSet& a, const BlockSet& b, Budget& budget);

@@ -19,8 +19,8 @@ constexpr std::string_view kDirectoryKey = "d";
 constexpr std::size_t kMaxPatchChanges = 512;
 constexpr std::size_t kBytesPerChange = 10;
 
-// What is cached under the key of a patch. Writes need only the patch, and the first query to come
-// by replaces the page with one that has the result too.
+// What is cached under the key of a patch. Writes need only the patch, and a query that finds the
+// page replaces it with one that has the result too.
 struct PatchPage final : Page {
   std::size_t bytes() const override {
     return sizeof *this + patch.capacity() * sizeof(BlockChange) + (patched ? patched->bytes() : 0);
@@ -215,15 +215,22 @@ class BlockEditor {
 BlockReader::BlockReader(const View& view, std::uint32_t block_bound)
     : view_(&view), block_bound_(block_bound), directory_(directory_of(view)) {}
 
-std::shared_ptr<const Chunk> BlockReader::chunk(std::size_t index) const {
+std::shared_ptr<const Chunk> BlockReader::chunk(std::size_t index, const BlockSet& wanted) {
   const BlockEntry& fence = directory_->fences[index];
   const std::string key = key_of(kPatchTag, fence);
   auto page = std::static_pointer_cast<const PatchPage>(view_->cached(Family::blocks, key));
   if (!page || !page->patched) {
     auto whole = page ? std::make_shared<PatchPage>(*page) : read_patch(*view_, fence);
+    if (!page && whole->patch.empty()) {
+      view_->remember(Family::blocks, key, std::move(whole));
+      if (!excerpt_) excerpt_ = std::make_shared<Chunk>();
+      decode_excerpt(must_get(*view_, key_of(kChunkTag, fence)), wanted, *excerpt_);
+      return excerpt_;
+    }
     // A chunk that is being written to stays cached without its patch too, for the next patch.
-    whole->patched = page ? apply(*unpatched(*view_, fence), whole->patch, block_bound_)
-                          : read_patched(*view_, fence, whole->patch, block_bound_);
+    whole->patched = page && !page->patch.empty()
+                         ? apply(*unpatched(*view_, fence), whole->patch, block_bound_)
+                         : read_patched(*view_, fence, whole->patch, block_bound_);
     page = std::move(whole);
     view_->remember(Family::blocks, key, page);
   }

@@ -1,6 +1,7 @@
 #include "storage/index/chunk.h"
 
 #include <algorithm>
+#include <cstring>
 #include <limits>
 #include <utility>
 
@@ -53,6 +54,24 @@ void read_pairs(Decoder& in, Chunk& chunk, std::size_t from, std::size_t to) {
     chunk.targets[at] = static_cast<VertexId>(target);
     least_target = target + 1;
   }
+}
+
+// Each varint has one byte whose top bit is clear.
+void skip_varints(Decoder& in, std::size_t count) {
+  constexpr std::uint64_t kOnes = ~std::uint64_t{0} / 255;
+  constexpr std::size_t kMostWords = 31;  // so that the sum fits a byte
+  while (count >= sizeof kOnes) {
+    const std::size_t words = std::min(count / sizeof kOnes, kMostWords);
+    const char* const bytes = in.bytes(words * sizeof kOnes).data();
+    std::uint64_t ends = 0;
+    for (std::size_t at = 0; at < words; ++at) {
+      std::uint64_t word = 0;
+      std::memcpy(&word, bytes + at * sizeof word, sizeof word);
+      ends += ~word >> 7 & kOnes;
+    }
+    count -= ends * kOnes >> 56;
+  }
+  while (count > 0) count -= in.byte() >> 7 ^ 1;
 }
 
 // The entry's block is written as the step from the previous one.
@@ -152,6 +171,29 @@ Chunk decode_chunk(std::string_view bytes) {
     read_pairs(in, chunk, chunk.offsets[block], chunk.offsets[block + 1]);
   in.expect_end();
   return chunk;
+}
+
+void decode_excerpt(std::string_view bytes, const BlockSet& wanted, Chunk& into) {
+  Decoder in(bytes, kChunkName);
+  read_outline(in, into);
+  into.sources.clear();
+  into.targets.clear();
+  into.sources.resize(into.size() + Chunk::kSlack);
+  into.targets.resize(into.sources.size());
+  std::uint32_t start = 0;   // of the block, among the stored pairs
+  std::uint32_t passed = 0;  // of those, by the decoder
+  for (std::size_t at = 1; at < into.offsets.size(); ++at) {
+    const std::uint32_t end = std::exchange(into.offsets[at], into.offsets[at - 1]);
+    const std::size_t block = into.first_block + at - 1;
+    if (block / 64 >= wanted.first_word() && block / 64 < wanted.end_word() &&
+        (*wanted.words_from(block / 64) >> block % 64 & 1) != 0) {
+      skip_varints(in, 2 * std::size_t{start - std::exchange(passed, end)});
+      into.offsets[at] += end - start;
+      read_pairs(in, into, into.offsets[at - 1], into.offsets[at]);
+    }
+    start = end;
+  }
+  into.allocate_columns();
 }
 
 ChunkOutline decode_chunk_outline(std::string_view bytes) {

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "storage/index/block_set.h"
 #include "storage/store/view.h"
 #include "storage/support/budget.h"
 #include "storage/support/ids.h"
@@ -66,6 +67,9 @@ struct Chunk final : ChunkOutline {
 // The pairs from position `from` up to `to`.
 std::string encode_chunk(const Chunk& chunk, std::size_t from, std::size_t to);
 Chunk decode_chunk(std::string_view bytes);
+// The same with all blocks empty but the wanted ones, in the memory that `into` has. Skipping a
+// pair is many times faster than decoding it.
+void decode_excerpt(std::string_view bytes, const BlockSet& wanted, Chunk& into);
 ChunkOutline decode_chunk_outline(std::string_view bytes);
 
 std::string encode_patch(std::span<const BlockChange> patch);

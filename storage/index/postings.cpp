@@ -233,19 +233,24 @@ BlockSet decode_bitmap(std::string_view bytes, std::uint32_t block_bound) {
   const Bitmap bitmap = deserialize(bytes);
   struct Collected {
     std::uint32_t bound;
-    Buffer<BlockId> blocks;
-  } collected{block_bound, {}};
-  collected.blocks.reserve(
-      std::min<std::uint64_t>(roaring_bitmap_get_cardinality(bitmap.get()), block_bound));
+    std::uint32_t least = 0;  // that the next block may be
+    std::size_t first_word = 0;
+    Buffer<bits::Word> words{};
+  } collected{block_bound};
   const auto collect = [](std::uint32_t block, void* state) {
-    auto& [bound, blocks] = *static_cast<Collected*>(state);
-    if (block >= bound || (!blocks.empty() && block <= raw(blocks.back()))) return false;
-    blocks.push_back(BlockId{block});
+    auto& [bound, least, first_word, words] = *static_cast<Collected*>(state);
+    if (block >= bound || block < least) return false;
+    least = block + 1;
+    if (words.empty()) first_word = block / 64;
+    while (first_word + words.size() <= block / 64) words.push_back(0);
+    words.back() |= bits::Word{1} << block % 64;
     return true;
   };
+  // So that no allocation can fail below CRoaring's frames.
+  collected.words.reserve(bits::words_for(block_bound));
   const Decoder in(bytes, kWhat);
   in.require(roaring_iterate(bitmap.get(), collect, &collected));
-  BlockSet blocks = BlockSet().toggled(collected.blocks);
+  BlockSet blocks(collected.first_word, collected.words);
 
   // CRoaring sizes its buffers by the count that each container of 65,536 blocks claims.
   std::uint64_t below = 0;

@@ -70,9 +70,12 @@ CommittedView::~CommittedView() {
 std::optional<std::string> CommittedView::get(Family family, std::string_view key) const {
   origin_.require_own("Snapshot");
   const Shelter shelter;
+  // A chunk of the index fills a block of its table alone, so no other key gains by caching that.
+  rocksdb::ReadOptions options = reading_;
+  options.fill_cache = family != Family::blocks;
   std::string value;
   const rocksdb::Status status =
-      backend_->db().Get(reading_, families_[number_of(family)]->handle(), key, &value);
+      backend_->db().Get(options, families_[number_of(family)]->handle(), key, &value);
   if (status.IsNotFound()) return std::nullopt;
   require_ok(status, "read a page");
   return value;

@@ -34,10 +34,11 @@ class IndexPages : public testing::Test {
   // Through the cache, or as the disk has them.
   std::vector<BlockEntry> stored_entries(bool cached) const {
     const auto view = store_.snapshot();
-    const BlockReader reader(*view, kBlocks);
+    BlockReader reader(*view, kBlocks);
+    const BlockSet all(0, std::vector(bits::words_for(kBlocks), ~bits::Word{0}));
     std::vector<BlockEntry> entries;
     for (std::size_t index = 0; index < reader.directory().fences.size(); ++index) {
-      const Chunk chunk = cached ? *reader.chunk(index) : reader.read_chunk(index);
+      const Chunk chunk = cached ? *reader.chunk(index, all) : reader.read_chunk(index);
       for (std::size_t at = 0; at < chunk.size(); ++at) entries.push_back(chunk.entry_at(at));
     }
     return entries;
@@ -111,6 +112,33 @@ TEST_F(IndexPages, ChunksSplitAndEmptyAsAPlainSetDoes) {
     toggle({{BlockId{below(3)}, VertexId{below(3)}, VertexId{7}},
             {BlockId{9}, VertexId{below(2)}, VertexId{}}});
   EXPECT_LT(stored_bytes(Family::blocks), 1500);
+}
+
+TEST_F(IndexPages, AnExcerptHasThePairsOfTheWantedBlocks) {
+  Chunk excerpt;
+  for (int round = 0; round < 200; ++round) {
+    std::set<BlockEntry> entries;
+    const std::uint32_t blocks = 1 + below(400);
+    for (std::uint32_t left = 1 + below(3000); left > 0; --left) {
+      entries.insert({BlockId{100 + below(1 + below(blocks))}, VertexId{below(~0U) >> below(32)},
+                      VertexId{below(~0U) >> below(32)}});
+    }
+    Patch additions;
+    for (const BlockEntry& entry : entries) additions.push_back({entry, true});
+    const std::string bytes = encode_chunk(apply(Chunk(), additions, kBlocks), 0, entries.size());
+
+    std::vector<BlockId> wanted;
+    const std::uint32_t odds = 1 + below(20);
+    for (std::uint32_t block = below(200), end = below(700); block < end; ++block)
+      if (below(odds) == 0) wanted.push_back(BlockId{block});
+    std::erase_if(entries, [&](const BlockEntry& entry) {
+      return !std::ranges::binary_search(wanted, entry.block);
+    });
+    decode_excerpt(bytes, BlockSet().toggled(wanted), excerpt);
+    std::vector<BlockEntry> found;
+    for (std::size_t at = 0; at < excerpt.size(); ++at) found.push_back(excerpt.entry_at(at));
+    ASSERT_TRUE(std::ranges::equal(found, entries)) << round;
+  }
 }
 
 TEST_F(IndexPages, PostingsGrowAndShrinkAsAPlainSetDoes) {
