@@ -13,8 +13,8 @@ constexpr std::size_t kBytesPerName = 32;  // its view, its value, and its place
 
 std::size_t allowance_of(const Budget& budget) {
   constexpr std::uint64_t kLeast = std::uint64_t{1} << 20;
-  constexpr std::uint64_t kMost = std::uint64_t{256} << 20;
-  return std::clamp(budget.memory_limit() / 16, kLeast, kMost);
+  constexpr std::uint64_t kMost = std::uint64_t{128} << 20;
+  return std::clamp(budget.memory_limit() / 32, kLeast, kMost);
 }
 
 }  // namespace
@@ -22,13 +22,13 @@ std::size_t allowance_of(const Budget& budget) {
 BlockReader::BlockReader(std::shared_ptr<Answer> answer)
     : answer_(std::move(answer)),
       allowance_(allowance_of(answer_->context().budget)),
-      vertices_(answer_->context().graph.view(), storage::kVertexNames) {
+      vertices_(answer_->context().graph, allowance_) {
   const std::size_t columns = answer_->columns().size();
   const std::uint32_t bound = answer_->context().graph.vertex_bound();
   const bool arrays_fit = columns * bound * sizeof(std::uint32_t) <= allowance_;
   columns_.reserve(columns);
   while (columns_.size() < columns)
-    columns_.push_back(std::make_unique<Column>(arrays_fit ? bound : 0));
+    columns_.push_back(std::make_unique<Column>(arrays_fit ? bound : 0, memory_));
   block_.reader_ = this;
 }
 
@@ -70,10 +70,10 @@ void BlockReader::start_generation() {
 std::size_t BlockReader::read_names(std::size_t index, std::size_t rows) {
   Column& column = *columns_[index];
   const std::span<const VertexId> values = column.coder.values().subspan(column.names.size());
+  vertices_.prepare(values, answer_->context().threads);
   for (const VertexId value : values) {
     const std::string* local = answer_->local_name(value);
-    column.names.push_back(local != nullptr ? std::string_view(*local)
-                                            : vertices_.name(raw(value)));
+    column.names.push_back(local != nullptr ? std::string_view(*local) : vertices_.name(value));
     ++names_held_;
     if (bytes() > allowance_) [[unlikely]] {
       const std::span codes(column.codes.data(), rows);
@@ -84,6 +84,8 @@ std::size_t BlockReader::read_names(std::size_t index, std::size_t rows) {
   return rows;
 }
 
-std::size_t BlockReader::bytes() const { return vertices_.bytes() + names_held_ * kBytesPerName; }
+std::size_t BlockReader::bytes() const {
+  return vertices_.copied_bytes() + names_held_ * kBytesPerName;
+}
 
 }  // namespace waymark::detail

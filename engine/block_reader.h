@@ -23,11 +23,12 @@ namespace waymark::detail {
 class BlockReader {
  public:
   struct Column {
-    explicit Column(std::uint32_t bound) : coder(bound) {}
+    Column(std::uint32_t bound, Budget& memory)
+        : coder(bound, memory), codes(memory), names(memory) {}
 
     ValueCodes coder;
-    std::vector<std::uint32_t> codes;
-    std::vector<std::string_view> names;
+    Buffer<std::uint32_t> codes;
+    Vector<std::string_view> names;
   };
 
   explicit BlockReader(std::shared_ptr<Answer> answer);
@@ -52,6 +53,7 @@ class BlockReader {
 
   std::shared_ptr<Answer> answer_;
   std::size_t allowance_;
+  Budget memory_{{.memory = unlimited}};  // the allowance bounds it, so no query fails for it
   storage::NameReader vertices_;
   std::vector<std::unique_ptr<Column>> columns_;
   std::size_t names_held_ = 0;

@@ -1,12 +1,17 @@
 #include "engine/value_codes.h"
 
+#include <algorithm>
+
 #include "storage/support/working_memory.h"
 
 namespace waymark::detail {
 namespace {
 
-// Hashing a value takes about as long as clearing this many entries of the array.
-constexpr std::uint64_t kEntriesPerValue = 256;
+// A fresh entry of the array costs about as much as a lookup in the hash table, and a new value in
+// the table as much as this many.
+constexpr std::uint64_t kLookupsPerInsertion = 16;
+// A larger array does not stay in the processor's cache.
+constexpr std::uint32_t kCachedEntries = 1 << 17;
 
 }  // namespace
 
@@ -26,8 +31,8 @@ void ValueCodes::clear() {
 }
 
 void ValueCodes::encode(std::span<const VertexId> values, std::uint32_t* codes) {
-  encoded_ += values.size();
-  if (array_ == nullptr && bound_ > 0 && encoded_ * kEntriesPerValue >= bound_) make_array();
+  cost_ += values.size();
+  if (array_ == nullptr && bound_ > 0 && cost_ >= bound_) make_array();
   if (array_ == nullptr) {
     for (std::size_t i = 0; i < values.size(); ++i)
       codes[i] = i > 0 && values[i] == values[i - 1] ? codes[i - 1] : hashed_code(values[i]);
@@ -35,6 +40,9 @@ void ValueCodes::encode(std::span<const VertexId> values, std::uint32_t* codes) 
   }
   std::uint32_t* const array = array_;
   const std::uint32_t bound = bound_;
+  if (bound > kCachedEntries) {
+    for (const VertexId value : values) __builtin_prefetch(array + std::min(raw(value), bound - 1));
+  }
   for (const VertexId value : values) {
     if (raw(value) >= bound) [[unlikely]] {
       *codes++ = hashed_code(value);
@@ -52,7 +60,10 @@ void ValueCodes::encode(std::span<const VertexId> values, std::uint32_t* codes) 
 std::uint32_t ValueCodes::hashed_code(VertexId value) {
   const auto [entry, is_new] =
       hashed_.try_emplace(raw(value), static_cast<std::uint32_t>(values_.size()));
-  if (is_new) values_.push_back(value);
+  if (is_new) {
+    values_.push_back(value);
+    cost_ += kLookupsPerInsertion;
+  }
   return entry->second;
 }
 

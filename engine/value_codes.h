@@ -8,8 +8,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <vector>
 
+#include "storage/support/budget.h"
 #include "storage/support/ids.h"
 
 namespace waymark::detail {
@@ -17,7 +17,7 @@ namespace waymark::detail {
 class ValueCodes {
  public:
   // The array would have `bound` entries, and 0 forbids it. Values past it stay in the hash table.
-  explicit ValueCodes(std::uint32_t bound) : bound_(bound) {}
+  ValueCodes(std::uint32_t bound, Budget& memory) : bound_(bound), values_(memory) {}
   ValueCodes(const ValueCodes&) = delete;
   ValueCodes& operator=(const ValueCodes&) = delete;
   ~ValueCodes();
@@ -32,8 +32,8 @@ class ValueCodes {
   void make_array();
 
   std::uint32_t bound_;
-  std::uint64_t encoded_ = 0;
-  std::vector<VertexId> values_;
+  std::uint64_t cost_ = 0;  // so far, in lookups
+  Buffer<VertexId> values_;
   boost::unordered_flat_map<std::uint32_t, std::uint32_t> hashed_;
   std::uint32_t* array_ = nullptr;  // each value's code plus one, or 0
 };

@@ -15,18 +15,18 @@ class ValueNames {
   ValueNames(const Values& values, const storage::Graph& graph, Budget& budget)
       : values_(values),
         budget_(budget),
-        vertices_(graph.view(), storage::kVertexNames),
+        vertices_(graph, budget.memory_left() / 32),
         pinned_(budget) {}
 
   // Valid until the next call.
   std::string_view operator()(VertexId value) {
     if (const std::string* local = values_.local_name(value)) return *local;
     if (vertices_.bytes() > pinned_.bytes()) [[unlikely]] {
-      if (vertices_.bytes() > budget_.memory_left() / 32) vertices_.clear();
+      if (vertices_.bytes() > budget_.memory_left() / 16) vertices_.clear();
       pinned_.clear();
       pinned_.add(vertices_.bytes());
     }
-    return vertices_.name(raw(value));
+    return vertices_.name(value);
   }
 
  private:

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "storage/graph/name_run.h"
 #include "storage/graph/pages.h"
 #include "storage/graph/relation.h"
 
@@ -101,6 +102,7 @@ void DictionaryWriter::write_page(std::span<const Change> changes) {
   }
   auto page = std::make_shared<const NamePage>(names, long_names);
   transaction_.put(Family::names, key, page->encode());
+  transaction_.invalidate(Family::names, NameRun::key(id_, changes[0].id / NameRun::kCapacity));
   // The next new name goes to a page with room, and an import should not flood the cache.
   if (!is_full) transaction_.keep(Family::names, key, std::move(page));
 }

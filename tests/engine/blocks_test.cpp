@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "engine/arrow/structs.h"
+#include "engine/formats/output/fields.h"
 #include "tests/support/fault.h"
 #include "tests/support/loaded.h"
 #include "tests/support/random.h"
@@ -131,6 +132,58 @@ TEST(Blocks, NamesStreamThroughASmallMemoryLimit) {
   Table lines;
   for (std::string source, target; printed >> source >> target;) lines.push_back({source, target});
   EXPECT_EQ(sorted(lines), expected);
+}
+
+TEST(Blocks, NamesFollowWritesAndSnapshotsKeepTheirs) {
+  constexpr int kVertices = 70'000;  // several runs of pages
+  Graph graph;
+  for (int i = 0; i < kVertices; ++i) graph.vertices.insert("v" + std::to_string(i));
+  Loaded loaded(graph);
+  Database& database = loaded.database();
+  const auto names_in = [](const Snapshot& snapshot) {
+    Rows rows = snapshot.query("id");
+    std::set<std::string> names;
+    while (const Block* block = rows.next_block())
+      for (const std::uint32_t code : block->codes(0)) names.emplace(block->names(0)[code]);
+    return names;
+  };
+  Random random(3);
+  std::set<std::string> expected(graph.vertices.begin(), graph.vertices.end());
+  for (int round = 0; round < 4; ++round) {
+    const Snapshot before = database.snapshot();
+    const std::set<std::string> expected_before = expected;
+    if (round % 2 == 0) {
+      ASSERT_EQ(names_in(before), expected_before);
+    }
+    Batch batch;
+    // The next round reuses the IDs that this one frees. Some pages lose all their names.
+    const auto start = expected.lower_bound("v" + std::to_string(random.below(kVertices / 2)));
+    for (auto name = start; batch.size() < 300; name = expected.erase(name))
+      batch.remove_vertex(*name);
+    for (int i = 0; i < 100; ++i)
+      batch.add_vertex(*expected.insert(std::to_string(round) + std::string(7 * i, 'n')).first);
+    database.write(batch, {.sync = false});
+    ASSERT_EQ(names_in(before), expected_before);
+    ASSERT_EQ(names_in(database.snapshot()), expected);
+  }
+}
+
+TEST(Blocks, TheQuickTestOfANameAgreesWithItsEscaping) {
+  Random random(9);
+  const std::string bytes("aZ09:/ \t\n\r\"\\,;#=+-@\x7f\x1f\x80\xc3\0", 24);
+  std::size_t plain = 0;
+  for (int i = 0; i < 30'000; ++i) {
+    std::string name(random.below(30), 'x');
+    for (char& c : name) c = random.one_in(12) ? random.pick(bytes) : c;
+    for (const OutputFormat format : {OutputFormat::tsv, OutputFormat::csv, OutputFormat::jsonl}) {
+      if (!formats::is_plain(name, format)) continue;
+      ++plain;
+      std::string cell;
+      formats::append_cell(cell, name, format);
+      ASSERT_EQ(cell, format == OutputFormat::jsonl ? '"' + name + '"' : name);
+    }
+  }
+  EXPECT_GT(plain, 40'000U);
 }
 
 TEST(Blocks, HaveLengthsAndPaths) {

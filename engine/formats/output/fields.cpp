@@ -1,24 +1,70 @@
 #include "engine/formats/output/fields.h"
 
 #include <algorithm>
+#include <cstdint>
+#include <cstring>
 
 #include "engine/formats/text/display.h"
 #include "engine/formats/text/strings.h"
 
 namespace waymark::formats {
+namespace {
+
+// Eight bytes at a time. A test leaves a high bit set if some byte passes it.
+using Word = std::uint64_t;
+constexpr Word kOnes = ~Word{0} / 255;
+constexpr Word below(Word word, unsigned char bound) { return (word - kOnes * bound) & ~word; }
+constexpr Word equal(Word word, unsigned char byte) { return below(word ^ kOnes * byte, 1); }
+
+template <class Test>
+bool any_byte(std::string_view text, const Test& test) {
+  Word word = kOnes * 'x';
+  Word found = 0;
+  if (text.size() < sizeof word) {
+    for (const char c : text) word = word << 8 | static_cast<unsigned char>(c);
+  } else {
+    for (std::size_t at = 0; at + sizeof word < text.size(); at += sizeof word) {
+      std::memcpy(&word, text.data() + at, sizeof word);
+      found |= test(word);
+    }
+    std::memcpy(&word, text.data() + text.size() - sizeof word, sizeof word);
+  }
+  return ((found | test(word)) & kOnes * 0x80) != 0;
+}
+
+}  // namespace
+
+bool is_plain(std::string_view name, OutputFormat format) {
+  if (name.empty()) return false;
+  if (format == OutputFormat::jsonl) {
+    return !any_byte(name, [](Word word) {
+      return word | below(word, ' ') | equal(word, '"') | equal(word, '\\') | equal(word, 0x7F);
+    });
+  }
+  const char first = name.front();
+  if (first == '"' || first == '#' || first == ' ' || name.back() == ' ') return false;
+  if (format == OutputFormat::tsv)
+    return !any_byte(name, [](Word word) { return below(word, ' '); });
+  return first != '=' && first != '+' && first != '@' && first != '-' &&
+         !any_byte(name, [](Word word) {
+           return below(word, ' ') | equal(word, ',') | equal(word, ';') | equal(word, '"');
+         });
+}
+
+void append_cell(std::string& out, std::string_view name, OutputFormat format) {
+  if (format != OutputFormat::jsonl) return append_field(out, name, format);
+  name.empty() ? void(out += "null") : append_json_string(out, name);
+}
 
 bool needs_quotes(std::string_view field, OutputFormat format) {
   if (field.empty()) return false;
   if (field.front() == '"' || field.front() == '#' || field.front() == ' ' || field.back() == ' ')
     return true;
-  // Without an early exit, the loop looks at many bytes at once.
-  const auto has = [field](auto... wanted) {
-    unsigned char found = 0;
-    for (const char c : field) found |= static_cast<unsigned char>(((c == wanted) | ...));
-    return found != 0;
-  };
   // In much of the world a spreadsheet splits CSV at semicolons.
-  return has('\t', '\n', '\r') || (format == OutputFormat::csv && has(',', ';', '"'));
+  const bool csv = format == OutputFormat::csv;
+  return std::ranges::any_of(field, [csv](char c) {
+    return c == '\t' || is_line_end(c) || (csv && (c == ',' || c == ';' || c == '"'));
+  });
 }
 
 void append_field(std::string& out, std::string_view field, OutputFormat format) {

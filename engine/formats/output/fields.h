@@ -8,6 +8,11 @@
 
 namespace waymark::formats {
 
+// A name in a line of tsv, csv or jsonl. An empty one is a missing value.
+void append_cell(std::string& out, std::string_view name, OutputFormat format);
+// A quick test, true of most names, that this would add nothing but JSON's quotes.
+bool is_plain(std::string_view name, OutputFormat format);
+
 // Here `format` is tsv or csv.
 constexpr char separator_of(OutputFormat format) {
   return format == OutputFormat::csv ? ',' : '\t';

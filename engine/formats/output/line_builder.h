@@ -2,60 +2,65 @@
 // comes; after that a cell is one copy of ready text.
 #pragma once
 
-#include <waymark/rows.h>
+#include <waymark/formats.h>
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "storage/support/budget.h"
 
 namespace waymark::formats {
 
 class LineBuilder {
  public:
-  // Appends a name as its cell shows it, with any separator or key.
-  using Spelling = std::function<void(std::string& out, std::string_view name)>;
-
-  // Lines start with this column's cell, or have it after those added so far.
-  void add_cell(std::size_t column, Spelling spell);
+  // Adds a column's cell to each line, after some text such as a separator or a key. Its names
+  // are escaped for `format`, which is tsv, csv or jsonl.
+  void add_cell(std::size_t column, std::string before, OutputFormat format);
+  // Adds text after all cells.
+  void add_text(std::string_view text);
 
   // Turns to a block, which must last while its lines are built.
   void start(const Block& block);
-  // The most bytes that write() touches.
+  // Whether names repeat so seldom that keeping them costs more than escaping them again.
+  bool is_wasteful() const;
+  // The most bytes that write() touches for one row.
   std::size_t room() const { return room_; }
 
-  // Writes the cells of a row, and returns their end.
-  char* write(std::size_t row, char* out) const {
-    for (const Cell& cell : cells_) {
-      const std::size_t* const start = &cell.starts[cell.codes[row]];
-      const std::size_t size = start[1] - start[0];
-      // A copy of a fixed size is a few instructions, where any other is a call.
-      if (size <= kStride) [[likely]] {
-        std::char_traits<char>::copy(out, cell.text.data() + start[0], kStride);
-      } else {
-        std::char_traits<char>::copy(out, cell.text.data() + start[0], size);
-      }
-      out += size;
-    }
-    return out;
-  }
+  // Writes rows from `row` on, at least one, until `end` or until `out` has passed `full`. Moves
+  // `row` and `out` past them.
+  void write(std::size_t& row, std::size_t end, char*& out, const char* full) const;
 
  private:
-  static constexpr std::size_t kStride = 32;
-
   struct Cell {
     std::size_t column;
-    Spelling spell;
-    std::string text{};                  // of each code in turn, then kStride bytes to spare
-    std::vector<std::size_t> starts{0};  // by code, and then the end
+    std::string before;
+    OutputFormat format;
+    Buffer<char> text;             // of each code in turn, and some bytes to spare
+    Buffer<std::uint32_t> starts;  // by code, and then the end
+    std::string after{};
     std::size_t longest = 0;
-    const std::uint32_t* codes = nullptr;
   };
 
+  // A cell in the current block.
+  struct Source {
+    const std::uint32_t* codes;
+    const std::uint32_t* starts;
+    const char* text;
+  };
+
+  void add_names(Cell& cell, std::span<const std::string_view> names);
+
+  Budget memory_{{.memory = unlimited}};  // the generations of the blocks bound it
   std::vector<Cell> cells_;
+  std::vector<Source> sources_;
+  std::string bare_line_;  // of an answer without columns
+  std::string escaped_;
   std::uint64_t generation_ = 0;
+  std::uint64_t cells_written_ = 0;  // in this generation, as are the next
+  std::uint64_t names_held_ = 0;
   std::size_t room_ = 0;
 };
 

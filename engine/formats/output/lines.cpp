@@ -59,9 +59,8 @@ void write_json_path(Output& out, const Block& block, std::size_t row) {
   text += ']';
 }
 
-// What stands around the cells of a line.
+// What comes after the cells of a line.
 struct Layout {
-  std::string_view start;
   std::string_view before_length;
   std::string_view end;
 };
@@ -82,6 +81,7 @@ std::uint64_t write_lines(Output& out, Rows& rows, const PrintOptions& options, 
     throw Failure(Fault::invalid_argument,
                   "the rows have no lengths; query with .lengths or .paths");
 
+  if (!with_lengths) cells.add_text(layout.end);
   std::string piece;
   std::uint64_t count = 0;
   while (const Block* block = rows.next_block()) {
@@ -95,21 +95,22 @@ std::uint64_t write_lines(Output& out, Rows& rows, const PrintOptions& options, 
       out.pace();
     };
     const std::span<const std::uint64_t> lengths = block->lengths();
-    for (std::size_t row = 0, size = block->size(); row < size; ++row) {
-      end = cells.write(row, put(end, layout.start));
+    for (std::size_t row = 0; row < block->size();) {
+      cells.write(row, with_lengths ? row + 1 : block->size(), end, start + kPieceBytes);
       if (with_lengths) {
         end = put(end, layout.before_length);
-        end = std::to_chars(end, start + piece.size(), lengths[row]).ptr;
+        end = std::to_chars(end, start + piece.size(), lengths[row - 1]).ptr;
+        if (with_paths) {
+          hand_over();
+          write_path(*block, row - 1);
+        }
+        end = put(end, layout.end);
       }
-      if (with_paths) {
-        hand_over();
-        write_path(*block, row);
-      }
-      end = put(end, layout.end);
       if (end >= start + kPieceBytes) hand_over();
     }
     hand_over();
     count += block->size();
+    if (cells.is_wasteful()) rows.forget_names();
   }
   return count;
 }
@@ -119,43 +120,38 @@ std::uint64_t write_lines(Output& out, Rows& rows, const PrintOptions& options, 
 std::uint64_t write_delimited(Output& out, Rows& rows, const PrintOptions& options) {
   const OutputFormat format = options.format;
   const char separator = separator_of(format);
-  const auto spelling = [=](std::size_t column) {
-    return [=](std::string& text, std::string_view name) {
-      if (column > 0) text += separator;
-      append_field(text, name, format);
-    };
+  const auto before = [&](std::size_t column) {
+    return std::string(column > 0 ? 1 : 0, separator);
   };
   if (options.header) {
     const std::vector<std::string> titles = column_titles(rows, options);
     for (std::size_t column = 0; column < titles.size(); ++column)
-      spelling(column)(out.text(), titles[column]);
+      append_field(out.text() += before(column), titles[column], format);
     out.text() += '\n';
   }
   LineBuilder cells;
   for (std::size_t column = 0; column < rows.columns().size(); ++column)
-    cells.add_cell(column, spelling(column));
+    cells.add_cell(column, before(column), format);
   return write_lines(
-      out, rows, options, cells, {"", {&separator, 1}, "\n"},
+      out, rows, options, cells, {{&separator, 1}, "\n"},
       [&](const Block& block, std::size_t row) { write_path_field(out, block, row, format); });
 }
 
 std::uint64_t write_json_lines(Output& out, Rows& rows, const PrintOptions& options) {
   const std::vector<std::string>& columns = rows.columns();
   LineBuilder cells;
+  if (columns.empty()) cells.add_text("{");
   for (std::size_t column = 0; column < columns.size(); ++column) {
     // A variable that a head repeats has one value, and gets one member.
     if (&*std::ranges::find(columns, columns[column]) != &columns[column]) continue;
-    std::string key = column == 0 ? "" : ",";
+    std::string key = column == 0 ? "{" : ",";
     append_json_string(key, columns[column]);
-    cells.add_cell(column, [key = key + ':', is_count = rows.is_count(column)](
-                               std::string& text, std::string_view name) {
-      text += key;
-      is_count || name.empty() ? void(text += name.empty() ? "null" : name)
-                               : append_json_string(text, name);
-    });
+    // A count goes without quotes, as in a table.
+    cells.add_cell(column, key + ':',
+                   rows.is_count(column) ? OutputFormat::tsv : OutputFormat::jsonl);
   }
   return write_lines(
-      out, rows, options, cells, {"{", ",\"length\":", "}\n"},
+      out, rows, options, cells, {",\"length\":", "}\n"},
       [&](const Block& block, std::size_t row) { write_json_path(out, block, row); });
 }
 

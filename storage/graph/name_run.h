@@ -1,0 +1,51 @@
+// The names of many consecutive pages as one entry of the page cache. One scan of the store reads
+// them several times faster than a lookup for each page, and finding a name in it takes two loads.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "storage/graph/layout.h"
+#include "storage/graph/pages.h"
+#include "storage/store/view.h"
+
+namespace waymark::storage {
+
+class NameRun final : public Page {
+ public:
+  // The keys of a run's pages differ only in their last byte.
+  static constexpr std::uint32_t kPages = 256;
+  static constexpr std::uint32_t kCapacity = kPages * NamePage::kCapacity;
+
+  // In the page cache alone. A write to one of the run's pages invalidates it.
+  static std::string key(DictionaryId id, std::uint32_t number) {
+    return '*' + numbered_key(id.page_tag, number);
+  }
+  // Null if it is not in the cache.
+  static std::shared_ptr<const NameRun> cached(const View& view, DictionaryId id,
+                                               std::uint32_t number);
+  // Through the cache.
+  static std::shared_ptr<const NameRun> read(const View& view, DictionaryId id,
+                                             std::uint32_t number);
+
+  NameRun(const View& view, DictionaryId id, std::uint32_t number);
+  std::size_t bytes() const override { return sizeof *this + bytes_; }
+
+  // Empty for an ID that is not in use, and for a long name.
+  std::string_view name(std::uint32_t slot) const {
+    if (slot >= size_) return {};
+    return {text_ + starts_[slot], text_ + starts_[slot + 1]};
+  }
+  void prefetch(std::uint32_t slot) const { __builtin_prefetch(&starts_[std::min(slot, size_)]); }
+
+ private:
+  std::uint32_t size_ = 0;
+  std::size_t bytes_ = 0;
+  std::unique_ptr<std::uint32_t[]> starts_;  // and after them, the text
+  const char* text_ = nullptr;
+};
+
+}  // namespace waymark::storage
