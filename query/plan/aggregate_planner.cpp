@@ -5,6 +5,8 @@
 
 #include "query/operators/joins/match.h"
 #include "query/operators/rows/aggregate.h"
+#include "query/operators/searches/derivation.h"
+#include "query/plan/network_builder.h"
 #include "query/plan/rule_planner.h"
 #include "query/rewrite/contraction.h"
 #include "query/rewrite/normalise.h"
@@ -81,6 +83,10 @@ std::unique_ptr<Cursor> rows_of(const std::vector<RulePlanPtr>& rules, std::size
 // from their other end is far cheaper.
 std::unique_ptr<Cursor> pairs_of(const Path& path, bool counts, Planner& planner) {
   constexpr double kGroupingCost = 20;  // for a listed pair to find its group
+  if (counts && is_non_terminal(path)) {
+    const Spec spec{path, planner.analyse(path).figures.pairs, &planner.context()};
+    return count_targets(make_derivation(spec, build_network(path, {}, planner)));
+  }
   Oriented plan = planner.either_way(path, {}, {}, counts ? kGroupingCost : 0);
   if (!counts || plan.inverted) return scan(std::move(plan), {}, std::nullopt);
   return count_targets(is<Call>(path) ? planner.shared(path) : std::move(plan.relation));

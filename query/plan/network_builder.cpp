@@ -16,10 +16,6 @@ using CallKey = std::pair<const Definition*, bool>;
 
 CallKey key_of(const Path& use) { return {as<Call>(use)->definition, as<Call>(use)->inverse}; }
 
-bool is_non_terminal(const Path& path) {
-  return is<Call>(path) && as<Call>(path)->definition->kind != Definition::Kind::head;
-}
-
 // The one edge that witnesses each pair of a path, if the path is an arc or an arc under filters.
 std::optional<Arc> sole_arc(const Path& path) {
   if (is<Meet, Difference>(path)) return sole_arc(parts_of(path)[0]);
@@ -251,6 +247,10 @@ class Builder {
 };
 
 }  // namespace
+
+bool is_non_terminal(const Path& path) {
+  return is<Call>(path) && as<Call>(path)->definition->kind != Definition::Kind::head;
+}
 
 NetworkPtr build_network(const Path& path, NetworkOptions options, Planner& planner) {
   Context& context = planner.context();

@@ -13,6 +13,9 @@ struct NetworkOptions {
   bool both_ways = false;  // if so, its states have their moves_back
 };
 
+// Whether the path is a call that a network follows, rather than one of a rule's head.
+bool is_non_terminal(const Path& path);
+
 NetworkPtr build_network(const Path& path, NetworkOptions options, Planner& planner);
 
 }  // namespace waymark::query

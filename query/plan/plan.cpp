@@ -9,6 +9,7 @@
 #include "query/operators/searches/all_paths.h"
 #include "query/operators/searches/breadth_first.h"
 #include "query/operators/searches/derivation.h"
+#include "query/operators/searches/one_witness.h"
 #include "query/operators/searches/shortest.h"
 #include "query/plan/aggregate_planner.h"
 #include "query/plan/counts.h"
@@ -52,17 +53,22 @@ bool searches_backward(const Path& path, const Ends& ends, Planner& planner) {
   return 2 * starts(inverse(path)) < starts(path);
 }
 
-bool calls_non_terminal(const Path& path) {
-  if (const auto* use = as<Call>(path)) return use->definition->kind != Definition::Kind::head;
-  return is<Concat, Choice, Repeat>(path) &&
-         std::ranges::any_of(parts_of(path), calls_non_terminal);
+// How many times a word can pass through a non-terminal: 0, 1, or 2 for more.
+int calls_in_word(const Path& path) {
+  if (!is<Concat, Choice, Repeat>(path)) return is_non_terminal(path) ? 1 : 0;
+  int calls = 0;
+  for (const Path& part : parts_of(path))
+    calls = is<Choice>(path) ? std::max(calls, calls_in_word(part)) : calls + calls_in_word(part);
+  return std::min(2, is<Repeat>(path) && as<Repeat>(path)->max != 1 ? 2 * calls : calls);
 }
 
 std::unique_ptr<Cursor> plan_pairs(const Path& path, const Ends& ends, Limit limit,
                                    Planner& planner) {
   const Figures& figures = planner.analyse(path).figures;
   // A relation finds whole rows of a non-terminal, where a derivation can stop within one.
-  if (calls_non_terminal(path) && (is<Call>(path) || wants_few(figures, limit)))
+  // It also joins dense non-terminals with each other as whole sets.
+  const int calls = calls_in_word(path);
+  if (calls > 1 || (calls == 1 && (is<Call>(path) || wants_few(figures, limit))))
     return derive(
         build_network(path, {.backward = searches_backward(path, ends, planner)}, planner), ends);
   if (auto pair = planner.between(path, ends, Evidence::none)) return pair;
@@ -96,6 +102,9 @@ std::unique_ptr<Cursor> plan_witnesses(const Program& program, Limit limit, Plan
                     .with_paths = program.evidence == Evidence::paths,
                     .limit = limit,
                     .pairs_come_first = followed != path};
+  if (ends.are_two_vertices() && !plan.pairs_come_first && !suits_breadth_first(*plan.network))
+    return derive_one_witness(std::move(plan.network), *sole_vertex(ends.from),
+                              *sole_vertex(ends.to), plan.with_paths);
   const bool has_many_origins = size_of(backward ? ends.to : ends.from) > 1;
   if (plan.pairs_come_first || (has_many_origins && suits_breadth_first(*plan.network))) {
     plan.pairs = pairs();

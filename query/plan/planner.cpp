@@ -207,10 +207,10 @@ RelationPtr Planner::on_demand(const Analysis& part) {
                     .price = figures.table_cost(kInfinite) / kTickCost,
                     .row_price = is_local(path) ? figures.direct_cost(1) / kTickCost : 0,
                     .takes_sets = is<Concat, Choice, Repeat, Labels>(path)};
-  if (const auto* use = as<Call>(path);
-      use != nullptr && use->definition->kind != Definition::Kind::head) {
+  if (is_non_terminal(path)) {
     plan.rows = make_derivation(own, build_network(path, {}, *this));
-  } else if (use != nullptr) {
+    plan.takes_sets = true;
+  } else if (const auto* use = as<Call>(path)) {
     plan.rows = make_head(own, plan_head(*use, kFewRows.rows, *this));
     plan.whole = make_head(own, plan_head(*use, kInfinite, *this));
     plan.takes_sets = true;
@@ -278,7 +278,8 @@ RelationPtr Planner::operand(const Path& path, Demand demand) {
   const Analysis& part = analyse_(path);
   const Figures& figures = part.figures;
   if (figures.is_table || insists_on_lookup(part)) return rows(path, demand);
-  if (is<Call>(path) && demand.announced) return stored(path, demand, {});
+  // The pairs of a non-terminal may be far too many for a table.
+  if (is<Call>(path) && !is_non_terminal(path) && demand.announced) return stored(path, demand, {});
   if (is<Test, Condition, Call>(path) || is_wide(part)) return shared(path);
   const double beforehand = stored_rows(demand);
   const double bytes = figures.pairs * figures.share(beforehand) * 16;

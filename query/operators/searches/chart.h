@@ -17,23 +17,14 @@
 
 namespace waymark::query {
 
-struct RowKey {
-  StateId state;
-  VertexId origin;
-  Binding binding;
-
-  friend bool operator==(const RowKey&, const RowKey&) = default;
-  friend std::size_t hash_value(const RowKey& key) {
-    return (std::size_t{key.state} << 32 | raw(key.origin)) + raw(key.binding) * 0x9E3779B97F4A7C15;
-  }
-};
-
 template <class Row>
 struct RowBase {
-  RowKey key;
+  Place key;
   std::uint32_t round;  // in which it was made
   Row** siblings;       // by state, in a small box: the rows of this call that have no binding
   TargetSet targets{};
+
+  VertexId origin() const { return key.vertex; }
 };
 
 // `Row` extends RowBase<Row> with what its evaluator needs.
@@ -55,6 +46,7 @@ class Chart {
   const Box& root() const { return network_.root(); }
   const State& state_of(const Row& row) const { return network_.states[row.key.state]; }
   std::size_t words() const { return words_; }
+  std::uint64_t rows_made() const { return rows_made_; }
 
   // Call when no item is pending. Every row is then complete, and only those of exits, which later
   // calls read, are worth their memory.
@@ -90,33 +82,15 @@ class Chart {
     return exit;
   }
 
-  // False only if `box` derives nothing at `origin`. Most calls end here, without a row.
-  bool may_derive(const Box& box, VertexId origin) {
-    if (box.filter != kNoTerminal && !terminals_[box.filter].any(origin)) return false;
-    return box.entry == box.exit ||
-           std::ranges::any_of(network_.states[box.entry].moves, [&](const Move& move) {
-             if (move.labels != nullptr) return !move.labels->runs(origin).empty();
-             return move.terminal == kNoTerminal || terminals_[move.terminal].any(origin);
-           });
-  }
-
   // The row that a move leads to if it binds no variable.
   Row& after(const Row& row, const Move& move) { return after(row, move, row.key.binding); }
 
   // Calls visit(next row, run of edges) for each label that a family move can take from an item.
   template <class Visit>
   void follow_family(const Row& row, const Move& move, VertexId vertex, const Visit& visit) {
-    const std::span<const LabelSet::Run> runs = move.labels->runs(vertex);
-    if (runs.empty()) return;
-    const auto suffix_of = [](const LabelSet::Run& run) { return Suffix{run.member.key}; };
-    const Binding binding = row.key.binding;
-    if (const std::optional<Suffix> suffix = bindings_.value(binding, move.variable)) {
-      const auto run = std::ranges::lower_bound(runs, *suffix, {}, suffix_of);
-      if (run != runs.end() && suffix_of(*run) == *suffix) visit(after(row, move), *run);
-      return;
-    }
-    for (const LabelSet::Run& run : runs)
-      visit(after(row, move, bindings_.bind(binding, move.variable, suffix_of(run))), run);
+    query::follow_family(
+        move, vertex, row.key.binding, bindings_,
+        [&](Binding binding, const LabelSet::Run& run) { visit(after(row, move, binding), run); });
   }
 
  private:
@@ -126,7 +100,7 @@ class Chart {
   struct Store {
     explicit Store(Budget& budget) : arena(budget), rows(budget) {}
     Arena arena;
-    FlatMap<RowKey, Row*> rows;
+    FlatMap<Place, Row*> rows;
   };
 
   Store& store_of(StateId state) { return network_.states[state].is_kept ? kept_ : working_; }
@@ -139,14 +113,15 @@ class Chart {
   Row& sibling(const Row& row, StateId state, Binding binding) {
     Row*& known = row.siblings != nullptr && binding == Binding::none
                       ? row.siblings[state - network_.states[state].box->entry]
-                      : hashed({state, row.key.origin, binding});
-    if (known == nullptr) known = new_row({state, row.key.origin, binding}, row.siblings);
+                      : hashed({state, row.origin(), binding});
+    if (known == nullptr) known = new_row({state, row.origin(), binding}, row.siblings);
     return *known;
   }
 
-  [[gnu::noinline]] Row*& hashed(RowKey key) { return store_of(key.state).rows[key]; }
+  [[gnu::noinline]] Row*& hashed(Place key) { return store_of(key.state).rows[key]; }
 
-  [[gnu::noinline]] Row* new_row(RowKey key, Row** siblings) {
+  [[gnu::noinline]] Row* new_row(Place key, Row** siblings) {
+    ++rows_made_;
     return new (store_of(key.state).arena.allocate(sizeof(Row))) Row{{key, round_, siblings}};
   }
 
@@ -157,6 +132,7 @@ class Chart {
   Store kept_;
   Store working_;
   std::uint32_t round_ = 0;
+  std::uint64_t rows_made_ = 0;
 };
 
 }  // namespace waymark::query

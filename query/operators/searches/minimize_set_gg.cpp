@@ -32,6 +32,7 @@ struct Row : RowBase<Row> {
   Chain<Item> results{};
   Chain<Caller> callers{};
   std::uint32_t head_start = 0;  // the length that led to the first call of the box, or less
+  bool is_repeated = false;      // whether another thread has that call too
 };
 
 struct Candidate {
@@ -42,8 +43,9 @@ struct Candidate {
 
 class MinimizeSetGG final : public Search {
  public:
-  MinimizeSetGG(const Network& network, bool with_paths, Context& context)
-      : pacer_(context.budget),
+  MinimizeSetGG(const Network& network, bool with_paths, Claim claim, Context& context)
+      : claim_(std::move(claim)),
+        pacer_(context.budget),
         chart_(network),
         queue_(context.budget),
         queued_(context.budget),
@@ -51,11 +53,11 @@ class MinimizeSetGG final : public Search {
         trails_(with_paths ? std::make_shared<Trails>(context.budget) : nullptr) {}
 
   void start(VertexId origin) override {
-    pacer_.tick(8);
+    spend(8);
     queue_.empty() ? chart_.end_round() : drop_head_starts();
     found_.clear();
     goal_ = nullptr;
-    if (!chart_.may_derive(chart_.root(), origin)) return;
+    if (!chart_.terminals().may_derive(chart_.root(), origin)) return;
     goal_ = &call(chart_.root(), origin, 0);
     goal_->results.for_each_chunk([&](std::span<const Item> items) {
       found_.insert(found_.end(), items.begin(), items.end());
@@ -68,12 +70,14 @@ class MinimizeSetGG final : public Search {
     std::size_t at = finds.size();
     finds.resize(at + found_.size());
     for (const Item& item : found_) finds.set(at++, item.vertex, item.length, item.trail);
-    pacer_.tick(found_.size());
+    spend(found_.size());
     found_.clear();
     return taken;
   }
 
   const std::shared_ptr<Trails>& trails() const override { return trails_; }
+  Effort effort() const override { return {work_, chart_.rows_made()}; }
+  std::uint64_t repeated_steps() const override { return repeated_steps_; }
 
  private:
   // A short queue just takes every candidate, and drops the repeats as they come out.
@@ -83,12 +87,14 @@ class MinimizeSetGG final : public Search {
     return chart_.call(box, origin, [&](Row& entry) {
       entry.head_start = static_cast<std::uint32_t>(
           std::min<Length>(priority, std::numeric_limits<std::uint32_t>::max()));
+      entry.is_repeated = claim_ && !claim_(origin);
       offer(entry, origin, 0, TrailPiece::same(Trail::empty));
     });
   }
 
   static Row& inherit(const Row& row, Row& next) {
     next.head_start = row.head_start;
+    next.is_repeated = row.is_repeated;
     return next;
   }
   Row& after(const Row& row, const Move& move) { return inherit(row, chart_.after(row, move)); }
@@ -103,7 +109,7 @@ class MinimizeSetGG final : public Search {
     if (!has_head_starts_) return;
     Buffer<std::pair<Length, Candidate>> all(found_.get_allocator());
     while (!queue_.empty()) {
-      pacer_.tick(4);
+      spend(4);
       const auto [priority, candidate] = queue_.pop();
       all.emplace_back(length_at(priority, *candidate.row), candidate);
     }
@@ -127,9 +133,10 @@ class MinimizeSetGG final : public Search {
   }
 
   void settle_next() {
-    pacer_.tick(4);
+    spend(4);
     const auto [priority, candidate] = queue_.pop();
     Row& row = *candidate.row;
+    repeated_steps_ += row.is_repeated ? 1 : 0;
     if (!chart_.insert(row, candidate.vertex)) return;
     if (!queued_.empty()) queued_.erase({&row, candidate.vertex});
 
@@ -141,11 +148,11 @@ class MinimizeSetGG final : public Search {
   }
 
   void follow(Row& row, Item item, const Move& move) {
-    pacer_.tick();
+    spend(1);
     switch (move.kind) {
       case Move::Kind::skip:
       case Move::Kind::test:
-        if (chart_.terminals().passes(move, row.key.origin, item.vertex))
+        if (chart_.terminals().passes(move, row.origin(), item.vertex))
           offer(after(row, move), item.vertex, item.length, TrailPiece::same(item.trail));
         break;
       case Move::Kind::edge:
@@ -159,7 +166,7 @@ class MinimizeSetGG final : public Search {
         });
         break;
       case Move::Kind::call:
-        if (chart_.may_derive(*move.callee, item.vertex))
+        if (chart_.terminals().may_derive(*move.callee, item.vertex))
           await(call(*move.callee, item.vertex, plus(head_start(row), item.length)),
                 {&after(row, move), item.length, item.trail});
         break;
@@ -167,7 +174,7 @@ class MinimizeSetGG final : public Search {
   }
 
   void extend(Row& next, Item item, Arc arc, Vertices targets) {
-    pacer_.tick(targets.size());
+    spend(targets.size());
     for (const VertexId target : targets)
       offer(next, target, plus(item.length, 1), TrailPiece::extend(item.trail, arc, target));
   }
@@ -175,7 +182,7 @@ class MinimizeSetGG final : public Search {
   void await(Row& callee, const Caller& caller) {
     if (!chart_.is_complete(callee)) callee.callers.push(caller, chart_.round_arena());
     callee.results.for_each_chunk([&](std::span<const Item> results) {
-      pacer_.tick(results.size());
+      spend(results.size());
       for (const Item& result : results) join(caller, result);
     });
   }
@@ -184,7 +191,7 @@ class MinimizeSetGG final : public Search {
     row.results.push(result, chart_.arena_of(row));
     if (&row == goal_) found_.push_back(result);
     row.callers.for_each_chunk([&](std::span<const Caller> callers) {
-      pacer_.tick(callers.size());
+      spend(callers.size());
       for (const Caller& caller : callers) join(caller, result);
     });
   }
@@ -194,7 +201,15 @@ class MinimizeSetGG final : public Search {
           TrailPiece::join(caller.trail, result.trail));
   }
 
+  void spend(std::size_t ticks) {
+    work_ += ticks;
+    pacer_.tick(ticks);
+  }
+
+  Claim claim_;
   Pacer pacer_;
+  std::uint64_t work_ = 0;
+  std::uint64_t repeated_steps_ = 0;
   Chart<Row> chart_;
   BucketQueue<Candidate> queue_;
   FlatMap<std::pair<const Row*, VertexId>, Length> queued_;  // the least length of each
@@ -206,8 +221,8 @@ class MinimizeSetGG final : public Search {
 
 }  // namespace
 
-std::unique_ptr<Search> minimize_set_gg(const Network& network, bool with_paths) {
-  return std::make_unique<MinimizeSetGG>(network, with_paths, *network.context);
+std::unique_ptr<Search> minimize_set_gg(const Network& network, bool with_paths, Claim claim) {
+  return std::make_unique<MinimizeSetGG>(network, with_paths, std::move(claim), *network.context);
 }
 
 }  // namespace waymark::query

@@ -9,6 +9,7 @@
 // once, so the worst case is O(|grammar| n^3) for n vertices.
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "query/operators/searches/network.h"
@@ -16,7 +17,10 @@
 
 namespace waymark::query {
 
+// Is told each vertex at which a box is entered, and says whether no other thread came there first.
+using Claim = std::function<bool(VertexId)>;
+
 // For any network, which must outlive it.
-std::unique_ptr<Search> minimize_set_gg(const Network& network, bool with_paths);
+std::unique_ptr<Search> minimize_set_gg(const Network& network, bool with_paths, Claim claim = {});
 
 }  // namespace waymark::query

@@ -6,6 +6,7 @@
 // larger than the automata. Repetition recurses on the left, which costs a search nothing extra.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <deque>
 #include <string>
@@ -60,6 +61,19 @@ struct State {
   bool is_kept = false;  // the exit of a box that can be called
 };
 
+// Where a search stands.
+struct Place {
+  StateId state;
+  VertexId vertex;
+  Binding binding;
+
+  friend bool operator==(const Place&, const Place&) = default;
+  friend std::size_t hash_value(const Place& place) {
+    return (std::size_t{place.state} << 32 | raw(place.vertex)) +
+           raw(place.binding) * 0x9E3779B97F4A7C15;
+  }
+};
+
 // Any number of threads may search it, each with Terminals of its own.
 struct Network {
   const Box& root() const { return boxes.front(); }
@@ -87,7 +101,7 @@ using NetworkPtr = std::unique_ptr<const Network>;
 // One thread's readers of the terminals of a network.
 class Terminals {
  public:
-  explicit Terminals(const Network& network) {
+  explicit Terminals(const Network& network) : network_(network) {
     for (const RelationPtr& terminal : network.terminals) readers_.push_back(terminal->reader());
   }
 
@@ -99,6 +113,21 @@ class Terminals {
     return move.terminal == kNoTerminal || readers_[move.terminal]->contains(origin, vertex);
   }
 
+  // False only if the move leads nowhere from the vertex.
+  bool may_take(const Move& move, VertexId vertex) {
+    if (move.labels != nullptr) return !move.labels->runs(vertex).empty();
+    return move.kind == Move::Kind::skip || move.kind == Move::Kind::call ||
+           readers_[move.terminal]->any(vertex);
+  }
+
+  // False only if `box` derives nothing at `origin`. Most calls end here.
+  bool may_derive(const Box& box, VertexId origin) {
+    if (box.filter != kNoTerminal && !readers_[box.filter]->any(origin)) return false;
+    return box.entry == box.exit ||
+           std::ranges::any_of(network_.states[box.entry].moves,
+                               [&](const Move& move) { return may_take(move, origin); });
+  }
+
   // Calls visit(arc, targets) for the edges that a move of Kind::edge takes from a vertex.
   template <class Visit>
   [[gnu::always_inline]] void follow(const Move& move, VertexId vertex, const Visit& visit) {
@@ -108,7 +137,24 @@ class Terminals {
   }
 
  private:
+  const Network& network_;
   std::vector<ReaderPtr> readers_;
 };
+
+// Calls visit(binding, run of edges) for each label that a family move can take from a vertex.
+template <class Visit>
+void follow_family(const Move& move, VertexId vertex, Binding binding, Bindings& bindings,
+                   const Visit& visit) {
+  const std::span<const LabelSet::Run> runs = move.labels->runs(vertex);
+  if (runs.empty()) return;
+  const auto suffix_of = [](const LabelSet::Run& run) { return Suffix{run.member.key}; };
+  if (const std::optional<Suffix> suffix = bindings.value(binding, move.variable)) {
+    const auto run = std::ranges::lower_bound(runs, *suffix, {}, suffix_of);
+    if (run != runs.end() && suffix_of(*run) == *suffix) visit(binding, *run);
+    return;
+  }
+  for (const LabelSet::Run& run : runs)
+    visit(bindings.bind(binding, move.variable, suffix_of(run)), run);
+}
 
 }  // namespace waymark::query

@@ -1,7 +1,5 @@
 #include "query/operators/searches/reachability.h"
 
-#include <algorithm>
-
 namespace waymark::query {
 namespace {
 
@@ -19,14 +17,14 @@ Reachability::Reachability(const Network& network)
       gained_(network.context->budget) {}
 
 void Reachability::start(VertexId origin, Buffer<VertexId>& found) {
-  pacer_.tick(8);
+  spend(8);
   chart_.end_round();
   found_ = &found;
   goal_ = nullptr;
-  if (!chart_.may_derive(chart_.root(), origin)) return;
+  if (!chart_.terminals().may_derive(chart_.root(), origin)) return;
   goal_ = &call(chart_.root(), origin);
   if (!chart_.is_complete(*goal_)) return;
-  pacer_.tick(goal_->targets.size());
+  spend(goal_->targets.size());
   goal_->targets.for_each(chart_.words(), [&](VertexId vertex) { found.push_back(vertex); });
 }
 
@@ -40,16 +38,15 @@ bool Reachability::advance() {
   return !queue_.empty();
 }
 
-void Reachability::complete(VertexId origin, Buffer<VertexId>& found) {
-  found.clear();
-  start(origin, found);
-  while (advance()) {
-  }
-  if (goal_ != nullptr && goal_->targets.is_bitset() && !chart_.is_complete(*goal_)) {
-    found.clear();  // reading the bits in order is quicker than sorting
-    goal_->targets.for_each(chart_.words(), [&](VertexId vertex) { found.push_back(vertex); });
-  }
-  if (!std::ranges::is_sorted(found)) std::ranges::sort(found);
+VertexSet Reachability::found_so_far(Context& context) const {
+  VertexSet found = context.empty_set();
+  if (goal_ == nullptr) return found;
+  VertexSet waiting = context.empty_set();
+  goal_->gained.for_each_chunk([&](Vertices chunk) { waiting.insert(chunk); });
+  goal_->targets.for_each(chart_.words(), [&](VertexId vertex) {
+    if (!waiting.contains(vertex)) found.insert(vertex);
+  });
+  return found;
 }
 
 Reachability::Row& Reachability::call(const Box& box, VertexId origin) {
@@ -76,11 +73,11 @@ void Reachability::follow(Row& row, const Move& move) {
     return *known_next;
   };
   for (const VertexId& vertex : gained_) {
-    pacer_.tick();
+    spend(1);
     switch (move.kind) {
       case Move::Kind::skip:
       case Move::Kind::test:
-        if (chart_.terminals().passes(move, row.key.origin, vertex)) add(next(), {&vertex, 1});
+        if (chart_.terminals().passes(move, row.origin(), vertex)) add(next(), {&vertex, 1});
         break;
       case Move::Kind::edge:
         if (const Vertices targets = chart_.terminals()[move.terminal].row(vertex);
@@ -92,7 +89,7 @@ void Reachability::follow(Row& row, const Move& move) {
                              [&](Row& to, const LabelSet::Run& run) { add(to, run.targets); });
         break;
       case Move::Kind::call:
-        if (!chart_.may_derive(*move.callee, vertex)) break;
+        if (!chart_.terminals().may_derive(*move.callee, vertex)) break;
         Row& callee = call(*move.callee, vertex);
         if (&callee == &next()) break;
         if (!chart_.is_complete(callee)) callee.callers.push(&next(), chart_.round_arena());
@@ -103,7 +100,7 @@ void Reachability::follow(Row& row, const Move& move) {
 }
 
 void Reachability::add(Row& row, Vertices vertices) {
-  pacer_.tick(vertices.size());
+  spend(vertices.size());
   Arena& arena = chart_.arena_of(row);
   for (const VertexId vertex : vertices) {
     if (row.targets.insert(vertex, arena, chart_.words())) gain(row, vertex);
@@ -113,7 +110,7 @@ void Reachability::add(Row& row, Vertices vertices) {
 void Reachability::add_all(Row& row, const Row& from) {
   Arena& arena = chart_.arena_of(row);
   const std::size_t words = chart_.words();
-  pacer_.tick(from.targets.is_bitset() ? words : from.targets.size());
+  spend(from.targets.is_bitset() ? words : from.targets.size());
   if (from.targets.is_bitset())
     return row.targets.unite(from.targets, arena, words, [&](VertexId added) { gain(row, added); });
   from.targets.for_each(words, [&](VertexId vertex) {

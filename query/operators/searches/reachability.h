@@ -9,6 +9,7 @@
 #include <deque>
 
 #include "query/operators/searches/chart.h"
+#include "query/operators/searches/effort.h"
 
 namespace waymark::query {
 
@@ -23,8 +24,9 @@ class Reachability {
   // Does some work; false once the search has ended.
   bool advance();
 
-  // All that a search from `origin` finds, in ascending order.
-  void complete(VertexId origin, Buffer<VertexId>& found);
+  // What the search in hand has appended.
+  VertexSet found_so_far(Context& context) const;
+  Effort effort() const { return {work_, chart_.rows_made()}; }
 
  private:
   struct Row : RowBase<Row> {
@@ -38,8 +40,13 @@ class Reachability {
   void add(Row& row, Vertices vertices);
   void add_all(Row& row, const Row& from);
   void gain(Row& row, VertexId vertex);
+  void spend(std::size_t ticks) {
+    work_ += ticks;
+    pacer_.tick(ticks);
+  }
 
   Pacer pacer_;
+  std::uint64_t work_ = 0;
   Chart<Row> chart_;
   std::deque<Row*, Charged<Row*>> queue_;
   Buffer<VertexId> gained_;  // of the row in hand

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "query/logic/length.h"
+#include "query/operators/searches/effort.h"
 #include "query/operators/searches/trails.h"
 
 namespace waymark::query {
@@ -46,6 +47,11 @@ class Search {
   virtual const std::shared_ptr<Trails>& trails() const = 0;
   // Before a start(): lets go of the trails that later searches do not build on.
   virtual void renew_trails() {}
+
+  // These are for a search that builds on earlier ones. The second counts the steps within calls
+  // that another thread's searches have made too.
+  virtual Effort effort() const { return {}; }
+  virtual std::uint64_t repeated_steps() const { return 0; }
 };
 
 }  // namespace waymark::query

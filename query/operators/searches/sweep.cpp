@@ -13,6 +13,8 @@ namespace {
 constexpr std::size_t kLongestSlice = 1 << 10;    // steps between two looks at what was found
 constexpr std::size_t kMostKeptTrails = 1 << 18;  // from searches that have ended
 constexpr std::int64_t kStepsForRow = 32;
+// A thread may repeat so many of the others' steps, and one in three of its own beyond that.
+constexpr std::uint64_t kFreeRepeats = 1 << 14;
 
 }  // namespace
 
@@ -21,14 +23,15 @@ class Sweep::Searcher final : public Worker {
   explicit Searcher(Sweep& sweep)
       : sweep_(sweep),
         network_(sweep.network()),
-        search_((sweep.is_breadth_first_ ? breadth_first : minimize_set_gg)(network_,
-                                                                            sweep.with_paths_)),
+        number_(sweep.searchers_++),
+        territories_(sweep.territories_),
+        search_(make_search()),
         origins_(network_.context->budget),
         finds_(network_.context->budget) {}
 
   void run(Vertices& todo, std::size_t enough) override {
     if (!searching_ && size() == 0) search_->renew_trails();
-    while (size() < enough && (searching_ || start_next(todo))) {
+    while ((size() < enough || (searching_ && may_retire())) && (searching_ || start_next(todo))) {
       const std::size_t first = size();
       const std::size_t taken = search_->advance(slice_, finds_);
       searching_ = taken == slice_;
@@ -37,11 +40,16 @@ class Sweep::Searcher final : public Worker {
       origins_.resize(size(), origin_);
       earned_ += kStepsForRow * static_cast<std::int64_t>(size() - first) -
                  static_cast<std::int64_t>(taken);
-      if (!searching_ && sweep_.with_paths_ && search_->trails()->size() > kMostKeptTrails) break;
+      steps_ += taken;
+      if (searching_ && may_retire() && search_->repeated_steps() > kFreeRepeats + steps_ / 3)
+        retire();
+      if (!searching_ && sweep_.with_paths_ && sweep_.is_breadth_first_ &&
+          search_->trails()->size() > kMostKeptTrails)
+        break;
     }
     sweep_.steps_left_ += std::exchange(earned_, 0);
   }
-  bool is_midway() const override { return searching_; }
+  bool is_midway() const override { return searching_ || has_mail(); }
 
   std::size_t size() const override { return finds_.size(); }
   RowBlock rows(std::size_t first, std::size_t size) override {
@@ -59,18 +67,51 @@ class Sweep::Searcher final : public Worker {
   }
 
  private:
+  std::unique_ptr<Search> make_search() {
+    if (sweep_.is_breadth_first_) return breadth_first(network_, sweep_.with_paths_);
+    return minimize_set_gg(network_, sweep_.with_paths_, [this](VertexId vertex) {
+      return !territories_ || territories_->claim(vertex, number_);
+    });
+  }
+
+  bool has_mail() const { return territories_ && territories_->has_mail(number_); }
+  // If so, it gives no row before its search has ended.
+  bool may_retire() const { return territories_ && number_ > 0; }
+
+  void retire() {
+    territories_->retire(number_, origin_);
+    searching_ = false;
+    finds_.resize(first_of_origin_);
+    origins_.resize(first_of_origin_);
+  }
+
+  // False if no origin is left for this thread.
+  bool next_origin(Vertices& todo) {
+    do {
+      if (has_mail()) {
+        origin_ = territories_->take_mail(number_);
+      } else if (!todo.empty()) {
+        origin_ = todo.front();
+        todo = todo.subspan(1);
+      } else {
+        return false;
+      }
+    } while (territories_ && !territories_->takes(origin_, number_));
+    return true;
+  }
+
   bool start_next(Vertices& todo) {
-    if (todo.empty()) return false;
     const auto [from_all, by_origin] = sweep_.wanted_;
-    if (sweep_.may_give_up_ && by_origin == nullptr && sweep_.steps_left_ + earned_ < 0) {
+    if (!todo.empty() && sweep_.may_give_up_ && by_origin == nullptr &&
+        sweep_.steps_left_ + earned_ < 0) {
       sweep_.lock_([&] {
         if (!sweep_.left_out_) sweep_.left_out_ = network_.context->empty_set();
         sweep_.left_out_->insert(std::exchange(todo, todo.last(0)));
       });
       return false;
     }
-    origin_ = todo.front();
-    todo = todo.subspan(1);
+    if (!next_origin(todo)) return false;
+    first_of_origin_ = size();
     missing_.reset();
     if (from_all != nullptr) missing_ = from_all->size();
     if (by_origin != nullptr) missing_ = by_origin->row(origin_).size();
@@ -98,10 +139,14 @@ class Sweep::Searcher final : public Worker {
 
   Sweep& sweep_;
   const Network& network_;
+  unsigned number_;
+  std::optional<Territories>& territories_;
   std::unique_ptr<Search> search_;
+  std::uint64_t steps_ = 0;
 
   bool searching_ = false;
   VertexId origin_{};
+  std::size_t first_of_origin_ = 0;     // among the rows
   std::optional<std::size_t> missing_;  // of the wanted vertices
   std::size_t slice_ = 0;  // doubles, so that a search runs at most twice as far as it has to
   std::int64_t earned_ = 0;
@@ -117,12 +162,18 @@ Sweep::Sweep(NetworkPtr network, bool with_paths, bool may_give_up,
       with_paths_(with_paths),
       is_breadth_first_(suits_breadth_first(*network_)),
       may_give_up_(may_give_up),
+      // The threads of a grammar finish each search, which may go far past a limit.
+      may_use_threads_(is_breadth_first_ || !limit),
       steps_left_(2 * static_cast<std::int64_t>(network_->context->graph.edge_count())),
-      crew_(*network_->context, {.limit = limit, .may_use_threads = is_breadth_first_},
+      crew_(*network_->context, {.limit = limit, .may_use_threads = may_use_threads_},
             [this] { return std::make_unique<Searcher>(*this); }) {}
 
 void Sweep::begin(Vertices origins, Wanted wanted) {
   wanted_ = wanted;
+  Context& context = *network_->context;
+  if (!is_breadth_first_ && may_use_threads_ && context.threads > 1 && !territories_ &&
+      origins.size() > 1)
+    territories_.emplace(context);
   crew_.begin(origins);
 }
 

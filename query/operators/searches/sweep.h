@@ -7,6 +7,7 @@
 
 #include "query/operators/crew.h"
 #include "query/operators/searches/network.h"
+#include "query/operators/searches/territories.h"
 
 namespace waymark::query {
 
@@ -45,7 +46,10 @@ class Sweep {
   bool with_paths_;
   bool is_breadth_first_;
   bool may_give_up_;
+  bool may_use_threads_;
   Wanted wanted_;
+  std::optional<Territories> territories_;  // for a grammar, if there are threads and many origins
+  unsigned searchers_ = 0;
 
   std::atomic<std::int64_t> steps_left_;  // before it gives up; each row earns more
   Exclusive lock_;
