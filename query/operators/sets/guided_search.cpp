@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <deque>
+#include <map>
 #include <utility>
 
-#include "query/operators/searches/bucket_queue.h"
 #include "query/operators/searches/target_set.h"
 
 namespace waymark::query {
@@ -61,6 +61,11 @@ struct Item {
   Trail trail;
 };
 
+// Where a call goes on, with the length and the trail of the callee's part.
+struct Return : Item {
+  Length estimate;  // that length and what is left at least
+};
+
 struct Site;
 
 // The search from one entry of a box, which all calls of it share.
@@ -88,7 +93,7 @@ struct Site {
 
   std::uint32_t continuation;
   Length head_start;
-  Buffer<Item> returns;
+  Buffer<Return> returns;
   Chain<Caller*> waiting{};  // that have taken all returns
 };
 
@@ -106,20 +111,16 @@ class GuidedSearch {
         frames_(equations_.size(), nullptr, budget),
         site_of_(equations_.calls.size(), nullptr, budget),
         sites_(budget),
-        queue_(budget) {}
+        levels_(budget),
+        woken_(budget) {}
 
   std::optional<ShortestPath> run(Unknown origin) && {
     offer(top_, origin, 0, TrailPiece::same(Trail::empty));
-    while (!found_ && !queue_.empty()) {
-      pacer_.tick(4);
-      const auto [priority, task] = std::pair<Length, Task>(queue_.pop());
-      if (task.caller != nullptr) {
-        resume(*task.caller, priority);
-      } else if (task.site != nullptr) {
-        add_return(*task.site, {task.length, task.unknown, trail_of(task.piece)});
-      } else {
-        settle(*task.frame, task.unknown, task.length, task.piece);
-      }
+    while (!found_ && !levels_.empty()) {
+      auto& [priority, tasks] = *levels_.begin();
+      for (; !found_ && !tasks.empty(); wake_callers())
+        while (!found_ && !tasks.empty()) take(tasks, priority);
+      levels_.erase(levels_.begin());
     }
     return found_;
   }
@@ -135,17 +136,37 @@ class GuidedSearch {
     TrailPiece piece{};
   };
 
+  // The bound is consistent, so no task comes before the level in hand.
+  Task& push(Length priority) {
+    return levels_.try_emplace(priority, budget_).first->second.emplace_back();
+  }
+
+  void take(Buffer<Task>& tasks, Length priority) {
+    pacer_.tick(4);
+    const Task task = tasks.back();
+    tasks.pop_back();
+    if (task.caller != nullptr) {
+      resume(*task.caller, priority);
+    } else if (task.site != nullptr) {
+      if (!task.site->waiting.empty()) woken_.push_back(std::exchange(task.site->waiting, {}));
+      task.site->returns.push_back({{task.length, task.unknown, trail_of(task.piece)},
+                                    plus(task.length, rest_[task.unknown])});
+    } else {
+      settle(*task.frame, task.unknown, task.length, task.piece);
+    }
+  }
+
   Trail trail_of(TrailPiece piece) { return trails_ ? trails_->add(piece) : Trail::empty; }
   Length priority_of(Length head_start, Length length, Unknown unknown) const {
     return plus(plus(head_start, length), rest_[unknown]);
   }
-  Length priority_of(const Caller& caller, const Item& next) const {
-    return priority_of(plus(caller.frame->head_start, caller.length), next.length, next.unknown);
+  static Length priority_of(const Caller& caller, const Return& next) {
+    return plus(plus(caller.frame->head_start, caller.length), next.estimate);
   }
 
   void offer(Frame& frame, Unknown unknown, Length length, TrailPiece piece) {
     if (rest_[unknown] == kNever || frame.settled.contains(VertexId{unknown})) return;
-    queue_.push(priority_of(frame.head_start, length, unknown)) = {
+    push(priority_of(frame.head_start, length, unknown)) = {
         .frame = &frame, .length = length, .unknown = unknown, .piece = piece};
   }
 
@@ -201,39 +222,42 @@ class GuidedSearch {
     const Unknown next =
         sets_.layout().return_of(site.continuation, equations_.member[exit.unknown]);
     if (next == kNoUnknown || rest_[next] == kNever) return;
-    queue_.push(priority_of(site.head_start, exit.length, next)) = {
-        .site = &site,
-        .length = exit.length,
-        .unknown = next,
-        .piece = TrailPiece::same(exit.trail)};
+    push(priority_of(site.head_start, exit.length, next)) = {.site = &site,
+                                                             .length = exit.length,
+                                                             .unknown = next,
+                                                             .piece = TrailPiece::same(exit.trail)};
   }
 
-  void add_return(Site& site, const Item& item) {
-    site.returns.push_back(item);
-    Chain<Caller*> waiting = std::exchange(site.waiting, {});
-    waiting.for_each_chunk([&](std::span<Caller* const> callers) {
-      for (Caller* caller : callers) wait(*caller);
-    });
-    waiting.clear(arena_);
+  // This is put off while there are other tasks, so that a caller takes many returns at once.
+  void wake_callers() {
+    for (Chain<Caller*>& waiting : woken_) {
+      waiting.for_each_chunk([&](std::span<Caller* const> callers) {
+        for (Caller* caller : callers) wait(*caller);
+      });
+      waiting.clear(arena_);
+    }
+    woken_.clear();
   }
 
   // For the caller's next return.
   void wait(Caller& caller) {
     Site& site = *caller.site;
     if (caller.taken == site.returns.size()) return site.waiting.push(&caller, arena_);
-    queue_.push(priority_of(caller, site.returns[caller.taken])) = {.caller = &caller};
+    push(priority_of(caller, site.returns[caller.taken])) = {.caller = &caller};
   }
 
   void resume(Caller& caller, Length priority) {
-    const Buffer<Item>& returns = caller.site->returns;
-    for (; caller.taken < returns.size(); ++caller.taken) {
-      const Item& next = returns[caller.taken];
-      if (priority_of(caller, next) > priority) break;
-      pacer_.tick();
-      if (caller.frame->settled.contains(VertexId{next.unknown})) continue;
-      settle(*caller.frame, next.unknown, plus(caller.length, next.length),
+    const Buffer<Return>& returns = caller.site->returns;
+    Frame& frame = *caller.frame;
+    std::uint32_t taken = caller.taken;
+    for (; taken < returns.size() && priority_of(caller, returns[taken]) <= priority; ++taken) {
+      const Item& next = returns[taken];
+      if (frame.settled.contains(VertexId{next.unknown})) continue;
+      settle(frame, next.unknown, plus(caller.length, next.length),
              TrailPiece::join(caller.trail, next.trail));
     }
+    pacer_.tick(taken - caller.taken);
+    caller.taken = taken;
     wait(caller);
   }
 
@@ -254,7 +278,10 @@ class GuidedSearch {
   Buffer<Frame*> frames_;  // by the unknown at the entry
   Buffer<Site*> site_of_;  // by call
   std::deque<Site, Charged<Site>> sites_;
-  BucketQueue<Task> queue_;
+  // By priority. Few are in use at once, and each may have millions of tasks.
+  std::map<Length, Buffer<Task>, std::less<>, Charged<std::pair<const Length, Buffer<Task>>>>
+      levels_;
+  Vector<Chain<Caller*>> woken_;
   std::optional<ShortestPath> found_;
 };
 

@@ -359,7 +359,7 @@ TEST_F(Sets, ServeBoundEndsAndOtherOperators) {
   std::map<VertexId, std::size_t> sizes;
   for (const auto& [source, target] : all) ++sizes[source];
   const VertexId hub =
-      std::ranges::max(sizes, {}, [](const auto& row) { return row.second; }).first;
+      std::ranges::max_element(sizes, {}, [](const auto& row) { return row.second; })->first;
 
   for (const bool backward : {false, true}) {
     query::Request request = request_for(kAlias);
