@@ -79,14 +79,20 @@ std::unique_ptr<Cursor> rows_of(const std::vector<RulePlanPtr>& rules, std::size
   return match(rules, width, {}, {}, planner.context().budget);
 }
 
+// For the sizes of rows. A derivation counts those of a non-terminal without listing them.
+RelationPtr counted(const Path& path, Planner& planner) {
+  if (!is_non_terminal(path)) return planner.rows(path, {});
+  return make_derivation({path, planner.analyse(path).figures.pairs, &planner.context()},
+                         build_network(path, {}, planner));
+}
+
 // With `counts`, each source comes once with the number of its targets, unless listing the pairs
 // from their other end is far cheaper.
 std::unique_ptr<Cursor> pairs_of(const Path& path, bool counts, Planner& planner) {
   constexpr double kGroupingCost = 20;  // for a listed pair to find its group
-  if (counts && is_non_terminal(path)) {
-    const Spec spec{path, planner.analyse(path).figures.pairs, &planner.context()};
-    return count_targets(make_derivation(spec, build_network(path, {}, planner)));
-  }
+  if (is_non_terminal(path))
+    return counts ? count_targets(counted(path, planner))
+                  : derive(build_network(path, {}, planner), {});
   Oriented plan = planner.either_way(path, {}, {}, counts ? kGroupingCost : 0);
   if (!counts || plan.inverted) return scan(std::move(plan), {}, std::nullopt);
   return count_targets(is<Call>(path) ? planner.shared(path) : std::move(plan.relation));
@@ -110,7 +116,7 @@ AggregateInput plan_input(const Aggregate& aggregate, std::size_t groups, Planne
     of_groups.extensions.clear();
     input.rows = rows_of({plan_rule(contract(of_groups), kInfinite, planner)}, groups, planner);
     for (const auto& [column, spoke] : *spokes)
-      input.factors.push_back({column, planner.rows(normalise(spoke, Evidence::none), {})});
+      input.factors.push_back({column, counted(normalise(spoke, Evidence::none), planner)});
   } else {
     input.has_missing = !rule.extensions.empty();
     input.rows = rows_of({plan_rule(rule, kInfinite, planner)}, head.width, planner);

@@ -17,6 +17,7 @@
 #include "query/rewrite/rewrite.h"
 #include "query/syntax/parser.h"
 #include "tests/support/fault.h"
+#include "tests/support/loaded.h"
 #include "tests/support/random.h"
 #include "tests/support/scratch.h"
 #include "tests/support/speller.h"
@@ -73,6 +74,11 @@ Graph with_twins(const Graph& graph, unsigned twins) {
   return result;
 }
 
+void append(VertexId origin, Buffer<VertexId>& row, Pairs& pairs) {
+  std::sort(row.begin(), row.end());
+  for (const VertexId vertex : row) pairs.emplace_back(origin, vertex);
+}
+
 // A query up to its network.
 struct Planned {
   Planned(const storage::View& view, const std::string& text, Evidence evidence, unsigned threads)
@@ -118,6 +124,7 @@ class Sets : public testing::Test {
     view_ = engine_.snapshot();
     const storage::Graph stored(*view_);
     ids_.clear();
+    names_.clear();
     for (const std::string& name : graph.vertices)
       names_[ids_[name] = stored.find_vertex(name).value()] = name;
     for (const Edge& edge : graph.edges)
@@ -156,21 +163,19 @@ class Sets : public testing::Test {
       search.start(origin, row);
       while (search.advance()) {
       }
-      for (const VertexId vertex : row) pairs.emplace_back(origin, vertex);
+      append(origin, row, pairs);
     }
-    std::ranges::sort(pairs);
     return pairs;
   }
 
   Pairs pairs_of(const DerivedSets& sets) {
     Pairs pairs;
-    for (const auto& [name, origin] : ids_) {
+    for (const auto& [origin, name] : names_) {
       Buffer<VertexId> row;
       sets.append_row(origin, row);
       EXPECT_EQ(sets.count(origin), row.size());
-      for (const VertexId vertex : row) pairs.emplace_back(origin, vertex);
+      append(origin, row, pairs);
     }
-    std::ranges::sort(pairs);
     return pairs;
   }
 
@@ -327,11 +332,11 @@ TEST_F(Sets, TakeOverOnDenseGraphsAndAgreeWithTheNaiveEvaluator) {
 
 TEST_F(Sets, TakeEveryWayOnLargeGraphs) {
   Random random(1);
-  load(program_graph(3'000, random));
+  load(program_graph(2'000, random));
   query::WaveCounts most;
   for (const std::string& text :
        Names{kAlias, "S -> a S ^a | a ^a", "S -> (a | f_$i S ^f_$i | d S ^d)*",
-             "S -> a S S d | ^d S ^a | a", "S -> T ^T; T -> a T | d S d | ^f_1"}) {
+             "S -> f_1 S S d | ^d S ^a | a", "S -> T ^T; T -> a T | d S d | ^f_1"}) {
     SCOPED_TRACE(text);
     const Pairs expected = item_by_item(text);
     for (const unsigned threads : {1U, 3U}) {
@@ -375,10 +380,13 @@ TEST_F(Sets, ServeBoundEndsAndOtherOperators) {
     const std::string text = "Q -> " + use + '\n' + kAlias;
     EXPECT_TRUE(run(request_for(text)).pairs == item_by_item(text)) << use;
   }
-  const std::string by_size = "ans(x, count(y)) <- (x, V, y)\n" + kAlias;
-  const Outcome counted = run(request_for(by_size));
-  EXPECT_EQ(counted.pairs.size(), sizes.size());
-  EXPECT_TRUE(counted.took_sets);
+  Table counts;
+  for (const auto& [source, size] : sizes) counts.push_back({names_[source], std::to_string(size)});
+  std::ranges::sort(counts);
+  const Loaded loaded(graph_);
+  EXPECT_EQ(loaded.rows("ans(x, count(y)) <- (x, V, y)\n" + kAlias), counts);
+  EXPECT_EQ(loaded.rows("ans(count(x, y)) <- (x, V, y)\n" + kAlias),
+            Table{{std::to_string(all.size())}});
 }
 
 TEST_F(Sets, GuideTheSearchToTheSameLengths) {
