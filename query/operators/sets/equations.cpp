@@ -4,6 +4,7 @@
 #include <limits>
 #include <utility>
 
+#include "query/operators/sets/inlining.h"
 #include "query/support/disjoint_sets.h"
 #include "storage/support/sort_unique.h"
 
@@ -18,13 +19,13 @@ class Writer {
  public:
   explicit Writer(const Network& network)
       : network_(network),
+        states_(inline_boxes(network)),
         budget_(network.context->budget),
         pacer_(budget_),
         terminals_(network),
         bindings_(budget_),
         equations_(budget_),
-        sole_landings_(budget_),
-        kin_(network.states.size(), budget_),
+        kin_(states_.size(), budget_),
         after_calls_(budget_),
         exit_numbers_(budget_),
         exit_kin_(budget_),
@@ -33,7 +34,6 @@ class Writer {
         gates_(budget_),
         returns_(budget_),
         arena_(budget_) {
-    find_sole_landings();
     survey_calls();
   }
 
@@ -61,8 +61,6 @@ class Writer {
   }
 
  private:
-  static constexpr StateId kUncalled = ~StateId{0};
-  static constexpr StateId kSeveral = kUncalled - 1;
   static constexpr Suffix kAnySuffix{~std::uint32_t{0}};
 
   struct Continuation {
@@ -78,35 +76,17 @@ class Writer {
   // A state that follows a call, and the callee's kin.
   using Landing = std::pair<StateId, StateId>;
 
-  // If all calls of a box go on from one state, its exit may as well lead there, and the calls are
-  // plain steps. The box is then part of its caller, and has no sets of its own.
-  bool is_inlined(const Box& box) const { return sole_landings_[box.exit] < kSeveral; }
-  bool is_exit(const State& state) const { return state.is_exit && !is_inlined(*state.box); }
-
   // A box that ends in a call is kin to the callee. Kin number their exits together, so that what
   // the callee has is included as it stands.
   bool is_tail_call(const Move& move) const {
-    return is_exit(network_.states[move.to]) && network_.states[move.to].moves.empty();
-  }
-
-  void find_sole_landings() {
-    sole_landings_.assign(network_.states.size(), kUncalled);
-    sole_landings_[network_.root().exit] = kSeveral;
-    for (const State& state : network_.states) {
-      for (const Move& move : state.moves) {
-        if (move.kind != Move::Kind::call) continue;
-        StateId& known = sole_landings_[move.callee->exit];
-        const bool is_sole = known == kUncalled || known == move.to;
-        known = is_sole && network_.states[move.to].live == 0 ? move.to : kSeveral;
-      }
-    }
+    return states_[move.to].is_exit && states_[move.to].moves.empty();
   }
 
   void survey_calls() {
     const auto for_each_call = [&](const auto& visit) {
-      for (const State& state : network_.states)
+      for (const State& state : states_)
         for (const Move& move : state.moves)
-          if (move.kind == Move::Kind::call && !is_inlined(*move.callee)) visit(move);
+          if (move.kind == Move::Kind::call) visit(move);
     };
     for_each_call([&](const Move& move) {
       if (is_tail_call(move)) kin_.unite(move.to, move.callee->exit);
@@ -116,7 +96,7 @@ class Writer {
       if (!is_tail_call(move)) landings.push_back(landing_of(move));
     });
     sort_unique(landings);
-    after_calls_.fill(network_.states.size(), [&](const auto& add) {
+    after_calls_.fill(states_.size(), [&](const auto& add) {
       for (const auto& [state, kin] : landings) add(kin, state);
     });
   }
@@ -143,17 +123,11 @@ class Writer {
   }
 
   void write_unknown(Place place) {
-    equations_.member.push_back(Equations::kNoExit);
-    if (place.state != Equations::kOfCall) {
-      const State& state = network_.states[place.state];
-      if (is_exit(state)) {
-        equations_.member.back() = exit_at(place);
-      } else if (state.is_exit) {
-        include(unknown_at({sole_landings_[place.state], place.vertex, Binding::none}),
-                Equations::kNoArc);
-      }
-      for (const Move& move : state.moves) follow(place, move);
-    }
+    const State* const state = place.state != Equations::kOfCall ? &states_[place.state] : nullptr;
+    equations_.member.push_back(state != nullptr && state->is_exit ? exit_at(place)
+                                                                   : Equations::kNoExit);
+    if (state != nullptr)
+      for (const Move& move : state->moves) follow(place, move);
     equations_.includes.close();
   }
 
@@ -173,7 +147,7 @@ class Writer {
   void follow(Place place, const Move& move) {
     pacer_.tick(2);
     const auto step = [&](Binding binding, std::uint32_t arc, Vertices targets) {
-      binding = bindings_.keep(binding, network_.states[move.to].live);
+      binding = bindings_.keep(binding, states_[move.to].live);
       for (const VertexId target : targets) include(unknown_at({move.to, target, binding}), arc);
     };
     switch (move.kind) {
@@ -203,9 +177,9 @@ class Writer {
 
   Unknown call(Place place, const Move& move) {
     const Unknown callee = unknown_at({move.callee->entry, place.vertex, Binding::none});
-    if (is_inlined(*move.callee) || is_tail_call(move)) return callee;
+    if (is_tail_call(move)) return callee;
     const std::uint32_t continuation =
-        continuation_of(move, bindings_.keep(place.binding, network_.states[move.to].live));
+        continuation_of(move, bindings_.keep(place.binding, states_[move.to].live));
     const auto unknown = static_cast<Unknown>(equations_.places.size());
     equations_.places.push_back(
         {Equations::kOfCall, static_cast<VertexId>(equations_.calls.size()), {}});
@@ -229,7 +203,7 @@ class Writer {
     const std::uint32_t number = entry->second;
     if (!is_new) return number;
     continuations_.push_back({call.to, binding});
-    const std::optional<std::uint32_t> variable = sole_variable(network_.states[call.to]);
+    const std::optional<std::uint32_t> variable = sole_variable(states_[call.to]);
     const Suffix suffix =
         variable ? bindings_.value(binding, *variable).value_or(kAnySuffix) : kAnySuffix;
     Gate& gate = gates_[{landing, raw(suffix)}];
@@ -244,7 +218,7 @@ class Writer {
     const VertexId vertex = equations_.exits[exit];
     for (const StateId number : after_calls_[exit_kin_[exit]]) {
       pacer_.tick(4);
-      const State& state = network_.states[number];
+      const State& state = states_[number];
       if (!may_go_on(state, vertex)) continue;
       Buffer<Suffix> suffixes(1, kAnySuffix, budget_);
       if (sole_variable(state))
@@ -276,15 +250,15 @@ class Writer {
   }
 
   const Network& network_;
+  const Vector<State> states_;
   Budget& budget_;
   Pacer pacer_;
   Terminals terminals_;
   Bindings bindings_;
   Equations equations_;  // the places past its size() are still to be written
 
-  Buffer<StateId> sole_landings_;  // by the exit of a box
-  DisjointSets kin_;               // of the exit states
-  Lists<StateId> after_calls_;     // by the callee's kin
+  DisjointSets kin_;            // of the exit states
+  Lists<StateId> after_calls_;  // by the callee's kin
   FlatMap<Place, Equations::Exit> exit_numbers_;
   Buffer<StateId> exit_kin_;
   Equations::Exit exits_opened_ = 0;

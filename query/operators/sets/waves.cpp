@@ -10,7 +10,8 @@
 namespace waymark::query {
 namespace {
 
-constexpr std::uint64_t kTicksForPair = 4;
+// About the least that a pair costs item by item.
+constexpr std::uint64_t kTicksForPair = 16;
 // Work is timed for so long on one thread, and then handed out in pieces of about this size.
 constexpr std::uint64_t kTicksInPiece = 1 << 14;
 constexpr std::uint64_t kTicksForThreads = 1 << 17;

@@ -335,7 +335,8 @@ TEST_F(Sets, TakeEveryWayOnLargeGraphs) {
   load(program_graph(2'000, random));
   query::WaveCounts most;
   for (const std::string& text :
-       Names{kAlias, "S -> a S ^a | a ^a", "S -> (a | f_$i S ^f_$i | d S ^d)*",
+       Names{kAlias, "V -> ^A (M | ^f_$i V f_$i)? A; M -> ^d V d; A -> (a M?)*",
+             "S -> a S ^a | a ^a", "S -> (a | f_$i S ^f_$i | d S ^d)*",
              "S -> f_1 S S d | ^d S ^a | a", "S -> T ^T; T -> a T | d S d | ^f_1"}) {
     SCOPED_TRACE(text);
     const Pairs expected = item_by_item(text);
