@@ -158,6 +158,11 @@ RelationPtr Planner::shared(const Path& path) {
   if (const auto known = shared_.find(path); known != shared_.end()) return known->second;
   const Analysis& part = analyse_(path);
   const Spec own = spec(part, kInfinite);
+  // Whether a vertex has an edge is found faster than it would be remembered.
+  if (is<Test>(path) && is<Arc>(parts_of(path)[0])) {
+    RelationPtr made = make_loops(own, {shared(parts_of(path)[0])});
+    return shared_[path] = std::move(made);
+  }
   RelationPtr made = is<Condition>(path) ? make_condition(own, *program_.values)
                      : is_leaf(path)     ? make_leaf(own)
                      : is_wide(part)     ? label_set(path)
@@ -217,8 +222,9 @@ RelationPtr Planner::on_demand(const Analysis& part) {
   } else if (const auto* tested = as<Test>(path)) {
     plan.rows = make_loops(own, {rows(tested->body, kFewRows)});
     plan.whole = whole_test(part);
-    plan.row_price =
-        is_local(tested->body) ? analyse_(tested->body).figures.direct_cost(1) / kTickCost / 2 : 0;
+    plan.row_price = (is_local(tested->body) ? analyse_(tested->body).figures.direct_cost(1) / 2
+                                             : kRowsInSearch * kRememberCost) /
+                     kTickCost;
   } else if (is<Meet, Difference>(path) && is_deep(path)) {
     plan.rows = filtered(part, kFewRows);
   } else {
@@ -295,14 +301,22 @@ RelationPtr Planner::filtered(const Analysis& part, Demand demand) {
   if (is<Difference>(part.path)) {
     const Path& kept = parts_of(part.path)[0];
     const Demand probed{std::min(demand.rows, analyse_(kept).figures.sources), demand.announced};
-    return make_difference(spec(part, demand.rows), rows(kept, demand),
-                           rows(parts_of(part.path)[1], probed));
+    // `a \ ^a+` asks for the edges on no cycle, and those on one are quick to find.
+    Path dropped = parts_of(part.path)[1];
+    if (!is_local(dropped) && !is_deep(part.path) && analyse_(meet({kept, dropped})).cycle)
+      dropped = meet({kept, dropped});
+    return make_difference(spec(part, demand.rows), rows(kept, demand), rows(dropped, probed));
   }
   if (!part.cycle) return intersection(part, demand);
   const auto& [p, inverse_q, p_is_implied, q_is_implied] = *part.cycle;
   std::vector<Automaton> sides;
   if (!is<Identity>(p)) sides.push_back(automaton(p, {}));
   sides.push_back(automaton(inverse_q, {}));
+  // For `q & id`, the ring goes on to the next word anyway. So where two words of q make a word
+  // too, one that may end need not also go on: `a+` is read as `a`, at a quarter of the edges.
+  for (Automaton::Transition& move : sides[0].transitions)
+    if (is<Identity>(p) && q_is_implied && move.accepts && move.next == 0)
+      move.next = Automaton::kNoState;
   MachinePtr ring = machine(ring_automaton(sides, context_.budget), {kInfinite, false});
   // Searches from a few sources may well end before they have covered the graph.
   const double price = demand.rows >= part.figures.sources ? 0 : ring->product_edges() / 2;

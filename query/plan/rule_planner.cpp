@@ -338,12 +338,13 @@ class JoinPlanner {
     if (!guards_ || is<Arc>(path)) return path;
     std::vector<Variable> route{near};
     Path best;
-    const auto edges = static_cast<double>(context_.graph.edge_count());
-    double fewest =
-        std::min(planner_.analyse(path).figures.pairs / kGuardRatio, edges * kGuardRatio);
+    double fewest = static_cast<double>(context_.graph.edge_count()) * kGuardRatio;
     for_each_detour(route, identity(), far, [&](const Path& detour) {
       const double pairs = planner_.analyse(detour).figures.pairs;
-      if (pairs < fewest) std::tie(best, fewest) = std::pair(detour, pairs);
+      // Strong components pay however small the closure is estimated to be.
+      if (pairs < fewest && (pairs * kGuardRatio < planner_.analyse(path).figures.pairs ||
+                             (!is_local(path) && planner_.analyse(meet({detour, path})).cycle)))
+        std::tie(best, fewest) = std::pair(detour, pairs);
     });
     return best ? meet({best, path}) : path;
   }

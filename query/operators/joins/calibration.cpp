@@ -40,7 +40,10 @@ bool spread(const JoinPlan& join, Candidates& candidates, std::uint64_t few) {
 }  // namespace
 
 bool apply_test(Domain& domain, Relation& test) {
-  if (!domain) {
+  const Path& path = test.spec().path;
+  if (!domain && is<Test>(path) && is<Arc>(parts_of(path)[0])) {
+    domain = test.context().set_of(test.sources());
+  } else if (!domain) {
     domain = test.context().set_of(test.pairs({}, kInfinite)->sources());
   } else {
     test.reader()->expect(domain->members());

@@ -121,6 +121,7 @@ void ProductSearch::search(Vertices starts, Goal goal, const KnownTargets* known
     Visit& visit = visits_[state];
     while (visit.expanded < visit.reached->size()) {
       if (reached(goal)) return;
+      if (known == nullptr && !goal.any && goal.all.empty() && only_loops(state)) go_round(state);
       const std::size_t end = visit.reached->size();
       if (goes_by_sets(end - visit.expanded, known))
         expand_set(state, visit.reached->members().subspan(std::exchange(visit.expanded, end)));
@@ -129,6 +130,38 @@ void ProductSearch::search(Vertices starts, Goal goal, const KnownTargets* known
     }
     visit.waiting = false;
   }
+}
+
+// Whether each move of a state reads a table and comes back to it, as that of `a+` does.
+inline bool ProductSearch::only_loops(std::uint32_t state) const {
+  return state == accepting_state_ &&
+         std::ranges::all_of(automaton_.from(state), [&](const Transition& move) {
+           return move.next == state && letters_[move.letter]->table() != nullptr;
+         });
+}
+
+// Most of a closure's time goes here, in a loop that does nothing but read rows into one set. It
+// leaves a wide frontier to the threads.
+void ProductSearch::go_round(std::uint32_t state) {
+  Visit& visit = visits_[state];
+  VertexSet& reached = *visit.reached;
+  const std::span<const Transition> moves = automaton_.from(state);
+  const PairTable& first = *letters_[moves[0].letter]->table();
+  const std::size_t widest = context_.has_idle_threads() ? kWideFrontier : ~std::size_t{0};
+  std::size_t next = visit.expanded;
+  std::size_t edges = 0;
+  const auto add = [&](Vertices row) {
+    edges += row.size();
+    pacer_.tick(row.size() + kVertexWork);
+    row.size() == 1 ? void(reached.insert(row[0])) : reached.insert(row);
+  };
+  for (; next < reached.size() && reached.size() - next < widest; ++next) {
+    const VertexId vertex = reached.members()[next];
+    add(first.row(vertex));
+    for (const Transition& move : moves.subspan(1))
+      add(letters_[move.letter]->table()->row(vertex));
+  }
+  work_ += edges + kSearchedVertexWork * (next - std::exchange(visit.expanded, next));
 }
 
 void ProductSearch::expect(Vertices starts) {
@@ -171,7 +204,7 @@ void ProductSearch::expand_set(std::uint32_t state, Vertices vertices) {
   }
   for (const Transition& move : automaton_.from(state)) {
     const Vertices row = letters_[move.letter]->row(vertex);
-    pacer_.tick(row.size() + 1);
+    pacer_.tick(row.size() + kVertexWork);
     if (row.empty()) continue;
     work_ += row.size();
     if (move.next != Automaton::kNoState) {

@@ -52,6 +52,8 @@ class ProductSearch {
   Vertices step(RowReader& letter, Vertices from, VertexSet& into);
 
   void search(Vertices starts, Goal goal, const KnownTargets* known);
+  bool only_loops(std::uint32_t state) const;
+  void go_round(std::uint32_t state);
   bool goes_by_sets(std::size_t frontier, const KnownTargets* known) const;
   void expand_set(std::uint32_t state, Vertices vertices);
   void expand(std::uint32_t state, VertexId vertex, const KnownTargets* known);

@@ -48,6 +48,39 @@ TEST_F(Command, RepeatsNoKeyInJson) {
             "{\"x\":\"ann\",\"y\":\"bob\"}\n");
 }
 
+TEST_F(Command, WritesCountsAndMissingValues) {
+  import(kPeople);
+  const auto in_format = [&](const char* format) {
+    return output({"query", "db", "ans(x, z, count(y)) <- (x, %, y), optional (x, likes, z)",
+                   "--order-by", "x:desc", "--format", format});
+  };
+  EXPECT_EQ(in_format("jsonl"), R"j({"x":"cy","z":"bob","count(y)":1})j"
+                                "\n"
+                                R"j({"x":"ann","z":null,"count(y)":1})j"
+                                "\n");
+  EXPECT_EQ(in_format("csv"), "x,z,count(y)\ncy,bob,1\nann,,1\n");
+  EXPECT_HOLDS(in_format("table"), "\nann              1\n");
+}
+
+TEST_F(Command, ShortensTypedLiteralsInATable) {
+  output(
+      {"import", "db", "-", "--format", "ttl"},
+      R"(<e:a> <e:p> 7, 1.5, true, "2000-01-02"^^<http://www.w3.org/2001/XMLSchema#date>, "7" .)");
+  const std::string table = output({"query", "db", "%", "--format", "table"});
+  for (const char* cell : {" 7\n", " 1.5\n", " true\n", " \"2000-01-02\"^^xsd:date\n", " \"7\"\n"})
+    EXPECT_HOLDS(table, cell);
+}
+
+TEST_F(Command, TakesEndsFromFlagsAndFiles) {
+  import(kPeople);
+  const auto count = [&](const char* sources) {
+    return output({"query", "db", "%", "--count", "--to", "bob", "--to", "cy", "--from-file", "-"},
+                  sources);
+  };
+  EXPECT_EQ(count("ann\r\n\ncy\nann"), "2\n");
+  EXPECT_EQ(count(""), "0\n");
+}
+
 TEST_F(Command, AnswersYesOrNo) {
   import(kPeople);
   const std::string yes = "ans() <- (x, knows, y)";

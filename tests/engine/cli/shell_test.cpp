@@ -100,6 +100,8 @@ TEST_F(Command, ShellRunsAScript) {
              "S -> T T\n# both\nT -> knows\nknows\n.set --to \"cy\"\n.paths knows\n.quit\nknows\n"),
       "1\n1\n2\nsource\ttarget\tlength\tpath\nbob\tcy\t1\tbob -knows-> cy\n");
   EXPECT_EQ(output({"shell", "db"}, ".count knows\n  | \"lives in\"\n"), "3\n");
+  EXPECT_HOLDS(run({"shell", "db"}, "PREFIX e: <http://e.org/>\ne:p/*\n").err, "line 1, column 5");
+  EXPECT_EQ(output({"shell", "db"}, ".count knows \\ id \\\n  | e\n"), "2\n");
   const Outcome outcome = run({"shell", "db"}, ".lables\n");
   EXPECT_EQ(outcome.status, 2);
   EXPECT_HOLDS(outcome.err, "did you mean .labels?");
