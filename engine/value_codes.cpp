@@ -7,11 +7,20 @@
 namespace waymark::detail {
 namespace {
 
-// A fresh entry of the array costs about as much as a lookup in the hash table, and a new value in
-// the table as much as this many.
-constexpr std::uint64_t kLookupsPerInsertion = 16;
+// What a lookup in the hash table and a new value in it cost, in fresh entries of the array.
+constexpr std::uint64_t kLookupCost = 16;
+constexpr std::uint64_t kInsertionCost = 64;
 // A larger array does not stay in the processor's cache.
 constexpr std::uint32_t kCachedEntries = 1 << 17;
+
+// Equal values come in runs, as the source of many pairs does. So many are coded at once.
+constexpr std::size_t kGroup = 16;
+
+bool is_one_value(const VertexId* group) {
+  std::uint32_t differences = 0;
+  for (std::size_t i = 0; i < kGroup; ++i) differences |= raw(group[i]) ^ raw(group[0]);
+  return differences == 0;
+}
 
 }  // namespace
 
@@ -31,7 +40,7 @@ void ValueCodes::clear() {
 }
 
 void ValueCodes::encode(std::span<const VertexId> values, std::uint32_t* codes) {
-  cost_ += values.size();
+  cost_ += kLookupCost * values.size();
   if (array_ == nullptr && bound_ > 0 && cost_ >= bound_) make_array();
   if (array_ == nullptr) {
     for (std::size_t i = 0; i < values.size(); ++i)
@@ -43,18 +52,28 @@ void ValueCodes::encode(std::span<const VertexId> values, std::uint32_t* codes) 
   if (bound > kCachedEntries) {
     for (const VertexId value : values) __builtin_prefetch(array + std::min(raw(value), bound - 1));
   }
-  for (const VertexId value : values) {
-    if (raw(value) >= bound) [[unlikely]] {
-      *codes++ = hashed_code(value);
-      continue;
+  const auto code_of = [this, array, bound](VertexId value) {
+    if (raw(value) >= bound) [[unlikely]]
+      return hashed_code(value);
+    const std::uint32_t entry = array[raw(value)];
+    return (entry != 0 ? entry : enter(value)) - 1;
+  };
+  std::size_t at = 0;
+  for (; at + kGroup <= values.size(); at += kGroup) {
+    const VertexId* const group = values.data() + at;
+    if (group[0] == group[kGroup - 1] && is_one_value(group)) {
+      std::fill_n(codes + at, kGroup, code_of(group[0]));
+    } else {
+      for (std::size_t i = 0; i < kGroup; ++i) codes[at + i] = code_of(group[i]);
     }
-    std::uint32_t entry = array[raw(value)];
-    if (entry == 0) [[unlikely]] {
-      values_.push_back(value);
-      entry = array[raw(value)] = static_cast<std::uint32_t>(values_.size());
-    }
-    *codes++ = entry - 1;
   }
+  for (; at < values.size(); ++at) codes[at] = code_of(values[at]);
+}
+
+// Returns the value's new entry of the array.
+[[gnu::noinline]] std::uint32_t ValueCodes::enter(VertexId value) {
+  values_.push_back(value);
+  return array_[raw(value)] = static_cast<std::uint32_t>(values_.size());
 }
 
 std::uint32_t ValueCodes::hashed_code(VertexId value) {
@@ -62,7 +81,7 @@ std::uint32_t ValueCodes::hashed_code(VertexId value) {
       hashed_.try_emplace(raw(value), static_cast<std::uint32_t>(values_.size()));
   if (is_new) {
     values_.push_back(value);
-    cost_ += kLookupsPerInsertion;
+    cost_ += kInsertionCost;
   }
   return entry->second;
 }

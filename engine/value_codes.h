@@ -29,10 +29,11 @@ class ValueCodes {
 
  private:
   std::uint32_t hashed_code(VertexId value);
+  std::uint32_t enter(VertexId value);
   void make_array();
 
   std::uint32_t bound_;
-  std::uint64_t cost_ = 0;  // so far, in lookups
+  std::uint64_t cost_ = 0;  // of hashing so far
   Buffer<VertexId> values_;
   boost::unordered_flat_map<std::uint32_t, std::uint32_t> hashed_;
   std::uint32_t* array_ = nullptr;  // each value's code plus one, or 0

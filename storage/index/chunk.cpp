@@ -1,6 +1,7 @@
 #include "storage/index/chunk.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 #include <limits>
 #include <utility>
@@ -35,11 +36,11 @@ void read_outline(Decoder& in, ChunkOutline& outline) {
   in.require(outline.first_block + blocks <= kMaxId);
   outline.offsets.resize(blocks + 1);
   std::uint64_t pairs = 0;
-  for (std::size_t block = 1; block <= blocks; ++block) {
-    pairs += in.varint32();
-    in.require(pairs <= std::min<std::uint64_t>(in.left() / 2, kMaxId));
-    outline.offsets[block] = static_cast<std::uint32_t>(pairs);
-  }
+  Decoder sizes = in;  // a copy stays in registers
+  for (std::uint32_t& offset : std::span(outline.offsets).subspan(1))
+    offset = static_cast<std::uint32_t>(pairs += sizes.varint32());
+  in = sizes;
+  in.require(pairs <= std::min<std::uint64_t>(in.left() / 2, kMaxId));
 }
 
 void read_pairs(Decoder& in, Chunk& chunk, std::size_t from, std::size_t to) {
@@ -180,19 +181,26 @@ void decode_excerpt(std::string_view bytes, const BlockSet& wanted, Chunk& into)
   into.targets.clear();
   into.sources.resize(into.size() + Chunk::kSlack);
   into.targets.resize(into.sources.size());
-  std::uint32_t start = 0;   // of the block, among the stored pairs
-  std::uint32_t passed = 0;  // of those, by the decoder
-  for (std::size_t at = 1; at < into.offsets.size(); ++at) {
-    const std::uint32_t end = std::exchange(into.offsets[at], into.offsets[at - 1]);
-    const std::size_t block = into.first_block + at - 1;
-    if (block / 64 >= wanted.first_word() && block / 64 < wanted.end_word() &&
-        (*wanted.words_from(block / 64) >> block % 64 & 1) != 0) {
-      skip_varints(in, 2 * std::size_t{start - std::exchange(passed, end)});
-      into.offsets[at] += end - start;
-      read_pairs(in, into, into.offsets[at - 1], into.offsets[at]);
+  // The offsets up to `done` are the excerpt's, and the later ones are still the stored chunk's.
+  std::uint32_t* const offsets = into.offsets.data();
+  std::size_t done = 0;
+  std::uint32_t passed = 0;  // stored pairs, by the decoder
+  const std::size_t end_word = std::min(wanted.end_word(), bits::words_for(into.end_block()));
+  for (std::size_t word = std::max<std::size_t>(wanted.first_word(), into.first_block / 64);
+       word < end_word; ++word) {
+    for (bits::Word rest = *wanted.words_from(word); rest != 0; rest &= rest - 1) {
+      const std::size_t block = word * 64 + std::countr_zero(rest);
+      if (block < into.first_block || block >= into.end_block()) continue;
+      const std::size_t at = block - into.first_block;
+      const std::uint32_t start = at == done ? passed : offsets[at];
+      skip_varints(in, 2 * std::size_t{start - std::exchange(passed, offsets[at + 1])});
+      std::fill_n(offsets + done + 1, at - done, std::uint32_t{offsets[done]});
+      done = at + 1;
+      offsets[done] = offsets[at] + (passed - start);
+      read_pairs(in, into, offsets[at], offsets[done]);
     }
-    start = end;
   }
+  std::fill(offsets + done + 1, offsets + into.offsets.size(), offsets[done]);
   into.allocate_columns();
 }
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstring>
 #include <limits>
+#include <type_traits>
 #include <utility>
 
 #include "engine/formats/output/fields.h"
@@ -14,6 +15,7 @@ namespace {
 
 // A copy of a fixed size is a few instructions, where any other is a call.
 constexpr std::size_t kStride = 32;
+constexpr std::size_t kShortCell = 16;
 constexpr std::size_t kPrefetchDistance = 16;
 
 }  // namespace
@@ -43,7 +45,7 @@ void LineBuilder::start(const Block& block) {
 }
 
 void LineBuilder::write(std::size_t& row, std::size_t end, char*& out, const char* full) const {
-  const auto write_from = [&row, &out, end, full](const auto sources) {
+  const auto write_from = [&row, &out, end, full](const auto sources, const auto is_short) {
     std::size_t at = row;
     char* to = out;
     do {
@@ -51,8 +53,8 @@ void LineBuilder::write(std::size_t& row, std::size_t end, char*& out, const cha
         const std::uint32_t* const start = source.starts + source.codes[at];
         const std::size_t size = start[1] - start[0];
         const char* const text = source.text + start[0];
-        std::memcpy(to, text, kStride);
-        for (std::size_t done = kStride; done < size; done += kStride)
+        std::memcpy(to, text, is_short ? kShortCell : kStride);
+        for (std::size_t done = kStride; !is_short && done < size; done += kStride)
           std::memcpy(to + done, text + done, kStride);
         to += size;
       }
@@ -64,9 +66,12 @@ void LineBuilder::write(std::size_t& row, std::size_t end, char*& out, const cha
     out = std::ranges::copy(bare_line_, out).out;
     ++row;
   } else if (sources_.size() == 2) {
-    write_from(std::array{sources_[0], sources_[1]});  // pairs then stay in registers
+    const std::array pair{sources_[0], sources_[1]};  // which then stays in registers
+    std::max(cells_[0].longest, cells_[1].longest) <= kShortCell
+        ? write_from(pair, std::true_type())
+        : write_from(pair, std::false_type());
   } else {
-    write_from(std::span(sources_));
+    write_from(std::span(sources_), std::false_type());
   }
 }
 
