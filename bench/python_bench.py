@@ -108,8 +108,8 @@ def sparql(folder: Path, file: Path, queries: list[str]) -> None:
             start = time.perf_counter()
             rows = len(list(ask(query)))
             first = time.perf_counter() - start
-            runs = 5 if first < 1 else 1
-            results.append((min(first, best(lambda: list(ask(query)), runs)), rows))  # noqa: B023
+            again = best(lambda: list(ask(query)), 5) if first < 2 else first  # noqa: B023
+            results.append((min(first, again), rows))
         return results
 
     with waymarkdb.open(folder / "db", create=True) as db:

@@ -30,7 +30,7 @@ class Tables:
                 FROM triples JOIN vertex a ON s = a.name JOIN vertex b ON t = b.name""")
             select = "SELECT s, t FROM edge WHERE p = ? ORDER BY s, t"
             self.edges: list[Any] = [
-                sql.execute(select, [label]).to_arrow_table() for label in self.labels
+                sql.sql(select, params=[label]).to_arrow_table() for label in self.labels
             ]
 
     def vertex(self, name: str) -> int:
