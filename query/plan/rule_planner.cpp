@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <numeric>
 #include <set>
 #include <tuple>
@@ -11,6 +12,7 @@
 #include "query/operators/joins/simulation.h"
 #include "query/plan/first_steps.h"
 #include "query/rewrite/normalise.h"
+#include "query/support/disjoint_sets.h"
 
 namespace waymark::query {
 namespace {
@@ -109,6 +111,13 @@ void add_readers(Check& check, Planner& planner) {
   if (labels.empty()) check.labels = planner.label_set(constraint.path);
 }
 
+// Whether it leads from some terms to the few choices for another, as an atom does. Any other
+// constraint, such as `x != y`, has to look at each choice, and so is no way to reach a variable.
+bool names_choices(const Constraint& constraint) {
+  return constraint.kind == Constraint::Kind::edge ||
+         (constraint.kind == Constraint::Kind::member && !constraint.negated);
+}
+
 class JoinPlanner {
  public:
   JoinPlanner(const Rule& rule, std::vector<double> sizes, Planner& planner)
@@ -140,16 +149,22 @@ class JoinPlanner {
     for (Variable variable = 0; variable < states_.size(); ++variable)
       if (is_joined(variable) && states_[variable].edges.empty()) ranks.push_back(rank(variable));
     std::ranges::sort(ranks);
-    std::vector<Variable> roots;
-    std::vector<JoinPlan> plans;
+    DisjointSets parts(states_.size(), context_.budget);
+    join_parts(parts);
+    // Where only a constraint holds the atoms of a part together, it has several roots.
+    std::map<std::uint32_t, std::size_t> positions;
+    std::vector<std::vector<Variable>> roots;
     for (const Rank& best : ranks) {
       const Variable root = std::get<Variable>(best);
       if (states_[root].explored) continue;
       explore(root);
-      const bool is_alone = rule_.terms[root].is_constant && states_[root].neighbours.empty();
-      rule_.distinct && !is_alone ? roots.push_back(root) : plans.push_back(plan_from({&root, 1}));
+      const auto [position, is_new] = positions.try_emplace(parts.find(root), roots.size());
+      if (is_new) roots.emplace_back();
+      roots[position->second].push_back(root);
     }
-    if (!roots.empty()) plans.push_back(plan_from(roots));
+    std::vector<JoinPlan> plans;
+    plans.reserve(roots.size());
+    for (const std::vector<Variable>& of_part : roots) plans.push_back(plan_from(of_part));
     return plans;
   }
 
@@ -163,7 +178,7 @@ class JoinPlanner {
     bool explored = false;
     int placed_neighbours = 0;
     std::uint32_t level = kUnplaced;
-    std::vector<Variable> neighbours{};  // by atoms and constraints
+    std::vector<Variable> neighbours{};  // by atoms, and by constraints that name choices
     // Of a label variable: its constraints. It is bound right after the two ends of one of them.
     std::vector<const Constraint*> edges{};
     double longest_rows = 1;  // as an edge of one of its atoms sees them
@@ -190,15 +205,32 @@ class JoinPlanner {
       for (const Variable end : {atom.source, atom.target})
         states_[end].neighbours.push_back(atom.other(end));
     std::vector<bool> is_end(states_.size());
-    for (const Constraint& constraint : rule_.constraints) {
-      for (const Variable term : constraint.terms)
-        std::ranges::copy(constraint.terms, std::back_inserter(states_[term].neighbours));
+    for (const Constraint& constraint : rule_.constraints)
       if (constraint.kind == Constraint::Kind::edge)
         is_end[constraint.terms[0]] = is_end[constraint.terms[1]] = true;
+    for (const Constraint& constraint : rule_.constraints) {
+      const bool has_label =
+          constraint.kind == Constraint::Kind::edge && !is_end[constraint.terms[2]];
+      if (has_label) states_[constraint.terms[2]].edges.push_back(&constraint);
+      // A label tells too little about the ends of its edges to lead to them.
+      for (const Variable term :
+           std::span(constraint.terms).first(has_label ? 2 : constraint.terms.size()))
+        for (const Variable other : constraint.terms)
+          if (other == term || names_choices(constraint)) states_[term].neighbours.push_back(other);
     }
+  }
+
+  // The variables that one join has to bind together.
+  void join_parts(DisjointSets& parts) const {
+    for (const Atom& atom : rule_.atoms) parts.unite(atom.source, atom.target);
     for (const Constraint& constraint : rule_.constraints)
-      if (constraint.kind == Constraint::Kind::edge && !is_end[constraint.terms[2]])
-        states_[constraint.terms[2]].edges.push_back(&constraint);
+      for (const Variable term : constraint.terms) parts.unite(term, constraint.terms[0]);
+    std::optional<Variable> first;
+    for (Variable variable = 0; variable < states_.size() && rule_.distinct; ++variable) {
+      if (rule_.terms[variable].is_constant) continue;
+      if (!first) first = variable;
+      parts.unite(*first, variable);
+    }
   }
 
   // As calibration will: a variable with few candidates leaves few to its neighbours.
@@ -227,6 +259,14 @@ class JoinPlanner {
            (rule_.distinct && !rule_.terms[variable].is_constant);
   }
 
+  // Of two neighbours. A label variable is reached only from the ends of its edges.
+  bool leads_to(Variable near, Variable far) const {
+    const std::vector<const Constraint*>& edges = states_[far].edges;
+    return edges.empty() || std::ranges::any_of(edges, [&](const Constraint* edge) {
+             return edge->terms[0] == near || edge->terms[1] == near;
+           });
+  }
+
   // Visits the part that holds `root`, and finds the bound variables on the way to its free ones:
   // few of them, by going on from a free variable whenever there is one.
   void explore(Variable root) {
@@ -240,7 +280,8 @@ class JoinPlanner {
     while (!open.empty()) {
       const std::size_t next = open.extract(open.begin()).value().second;
       for (const Variable far : states_[visits[next].variable].neighbours) {
-        if (std::exchange(states_[far].explored, true)) continue;
+        if (!leads_to(visits[next].variable, far) || std::exchange(states_[far].explored, true))
+          continue;
         open.emplace(states_[far].role, visits.size());
         visits.push_back({far, next});
       }
@@ -274,19 +315,17 @@ class JoinPlanner {
         {.variable = variable,
          .free = states_[variable].role == Role::free,
          .is_distinct = rule_.distinct && !term.is_constant && !term.may_be_label});
-    const auto approach = [&](Variable far) {
-      if (is_placed(far)) return;
-      frontier.erase(rank(far));
-      ++states_[far].placed_neighbours;
-      frontier.insert(rank(far));
+    const auto has_both_ends = [&](const Constraint* edge) {
+      return is_placed(edge->terms[0]) && is_placed(edge->terms[1]);
     };
     for (const Variable far : states_[variable].neighbours) {
-      if (states_[far].edges.empty()) approach(far);
-      for (const Constraint* edge : states_[far].edges) {
-        if (is_placed(far)) break;
-        if (is_placed(edge->terms[0]) && is_placed(edge->terms[1])) place(far, frontier, plan);
-        approach(edge->terms[0]);
-        approach(edge->terms[1]);
+      if (is_placed(far)) continue;
+      if (states_[far].edges.empty()) {
+        frontier.erase(rank(far));
+        ++states_[far].placed_neighbours;
+        frontier.insert(rank(far));
+      } else if (std::ranges::any_of(states_[far].edges, has_both_ends)) {
+        place(far, frontier, plan);
       }
     }
   }
@@ -294,7 +333,7 @@ class JoinPlanner {
   // A member narrows each of its levels but the first, and any other constraint its last. Those
   // that name the few choices that pass go before those that look at each.
   void add_checks(JoinPlan& plan) const {
-    for (const bool names_choices : {true, false}) {
+    for (const bool naming : {true, false}) {
       for (std::uint32_t number = 0; number < rule_.constraints.size(); ++number) {
         const Constraint& constraint = rule_.constraints[number];
         std::set<std::uint32_t> levels;
@@ -302,7 +341,7 @@ class JoinPlanner {
           if (level_of(term) < plan.levels.size() && plan.levels[level_of(term)].variable == term)
             levels.insert(level_of(term));
         const bool is_member = constraint.kind == Constraint::Kind::member && !constraint.negated;
-        if ((is_member || constraint.kind == Constraint::Kind::edge) != names_choices) continue;
+        if (names_choices(constraint) != naming) continue;
         for (const std::uint32_t level : levels) {
           const bool is_last = level == *levels.rbegin();
           if (is_member ? level != *levels.begin() : is_last)

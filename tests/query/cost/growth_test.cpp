@@ -96,22 +96,25 @@ TEST(Growth, OfCycleQuestionsIsLinearInAnySpelling) {
 }
 
 TEST(Growth, OfTestsNegationAndConditionsIsLinear) {
-  expect_linear(lasso, {{"[a+/b]", kLarge},
-                        {"![a+/b]", 2},
-                        {"a*/![a]", kLarge + 2},
-                        {"![^a]/a*/![a]", 2},
-                        {"(a/[!= \"v7\"])+/b", kLarge - 7},
-                        {"[a+ = \"v100\"]", 100},
-                        {"[a+ ~ \"^v100$\"]", 100},
-                        {"a \\ ^a+", kLarge - 2},
-                        {"ans(x) <- (x, a, y), not (x, a+, \"v100\")", kLarge - 100},
-                        {"ans(x) <- (x, a, y), not (x, a+/b, z)", 0},
-                        {"ans(x) <- (x, a, y), not (x, a+, x)", kLarge - 3},
-                        {"ans(x, y) <- (x, a+, y), y ~ \"^v100$\"", 100},
-                        {"ans(x, y) <- (x, a+, y), x in (\"v7\", \"v8\")", 2 * kLarge - 15},
-                        {"ans(x, z) <- (x, a, y), optional (x, a+/b, z)", kLarge},
-                        {"ans(count(x)) <- (x, a+, y)", 1},
-                        {"ans(min(y)) <- (x, a+, y)", 1}});
+  expect_linear(lasso,
+                {{"[a+/b]", kLarge},
+                 {"![a+/b]", 2},
+                 {"a*/![a]", kLarge + 2},
+                 {"![^a]/a*/![a]", 2},
+                 {"(a/[!= \"v7\"])+/b", kLarge - 7},
+                 {"[a+ = \"v100\"]", 100},
+                 {"[a+ ~ \"^v100$\"]", 100},
+                 {"a \\ ^a+", kLarge - 2},
+                 {"ans(x) <- (x, a, y), not (x, a+, \"v100\")", kLarge - 100},
+                 {"ans(x) <- (x, a, y), not (x, a+/b, z)", 0},
+                 {"ans(x) <- (x, a, y), not (x, a+, x)", kLarge - 3},
+                 {"ans(x, y) <- (x, a+, y), y ~ \"^v100$\"", 100},
+                 {"ans(x, y) <- (x, a+, y), x in (\"v7\", \"v8\")", 2 * kLarge - 15},
+                 {"ans(x, z) <- (x, a, y), optional (x, a+/b, z)", kLarge},
+                 {"ans(x, z) <- (x, ?p, y), (y, ?p, z), x != z", kLarge + 1},
+                 {"ans(x, z) <- (x, a, y), (y, a, z), x != y, x != z, not (z, b, x)", kLarge + 1},
+                 {"ans(count(x)) <- (x, a+, y)", 1},
+                 {"ans(min(y)) <- (x, a+, y)", 1}});
 }
 
 TEST(Growth, OfCountsFollowsTheComponentsAndNotThePairs) {

@@ -41,7 +41,7 @@ void expect_threads(const Batch& batch, std::initializer_list<const char*> texts
 
 TEST(Threads, ShareTheSourcesOfPathsAndTheJoinsOfRules) {
   expect_threads(random_edges(12'000, 108'000),
-                 {"a/b/^c & b/(a|c)/^b", "a/b/c/^a/^b/^c & id", "(a/b/c \\ a/%)/[< 20]",
+                 {"a/b/^c & b/(a|c)/^b", "a/b/c/^a/^b/^c & id", "a/b & c/% \\ a/c/%",
                   "ans(x, y, z) <- (x, %, y), (y, %, z), (z, %, x)",
                   "ans(x, z) <- (x, a, y), (y, ?p, z), (z, ?p, w), (w, %, x), x < z",
                   "ans(x, count(y)) <- (x, a/b/c/a, y)"});
