@@ -45,6 +45,7 @@ class MinimizeSetGG final : public Search {
  public:
   MinimizeSetGG(const Network& network, bool with_paths, Claim claim, Context& context)
       : claim_(std::move(claim)),
+        budget_(context.budget),
         pacer_(context.budget),
         chart_(network),
         queue_(context.budget),
@@ -53,7 +54,7 @@ class MinimizeSetGG final : public Search {
         trails_(with_paths ? std::make_shared<Trails>(context.budget) : nullptr) {}
 
   void start(VertexId origin) override {
-    spend(8);
+    pacer_.tick(8);
     queue_.empty() ? chart_.end_round() : drop_head_starts();
     found_.clear();
     goal_ = nullptr;
@@ -70,13 +71,14 @@ class MinimizeSetGG final : public Search {
     std::size_t at = finds.size();
     finds.resize(at + found_.size());
     for (const Item& item : found_) finds.set(at++, item.vertex, item.length, item.trail);
-    spend(found_.size());
+    pacer_.tick(found_.size());
     found_.clear();
     return taken;
   }
 
   const std::shared_ptr<Trails>& trails() const override { return trails_; }
-  Effort effort() const override { return {work_, chart_.rows_made()}; }
+  // This counts the work of other threads too, which saves the loops a counter of their own.
+  Effort effort() const override { return {budget_.work() - work_before_, chart_.rows_made()}; }
   std::uint64_t repeated_steps() const override { return repeated_steps_; }
 
  private:
@@ -109,7 +111,7 @@ class MinimizeSetGG final : public Search {
     if (!has_head_starts_) return;
     Buffer<std::pair<Length, Candidate>> all(found_.get_allocator());
     while (!queue_.empty()) {
-      spend(4);
+      pacer_.tick(4);
       const auto [priority, candidate] = queue_.pop();
       all.emplace_back(length_at(priority, *candidate.row), candidate);
     }
@@ -133,7 +135,7 @@ class MinimizeSetGG final : public Search {
   }
 
   void settle_next() {
-    spend(4);
+    pacer_.tick(4);
     const auto [priority, candidate] = queue_.pop();
     Row& row = *candidate.row;
     repeated_steps_ += row.is_repeated ? 1 : 0;
@@ -148,7 +150,7 @@ class MinimizeSetGG final : public Search {
   }
 
   void follow(Row& row, Item item, const Move& move) {
-    spend(1);
+    pacer_.tick();
     switch (move.kind) {
       case Move::Kind::skip:
       case Move::Kind::test:
@@ -174,7 +176,7 @@ class MinimizeSetGG final : public Search {
   }
 
   void extend(Row& next, Item item, Arc arc, Vertices targets) {
-    spend(targets.size());
+    pacer_.tick(targets.size());
     for (const VertexId target : targets)
       offer(next, target, plus(item.length, 1), TrailPiece::extend(item.trail, arc, target));
   }
@@ -182,7 +184,7 @@ class MinimizeSetGG final : public Search {
   void await(Row& callee, const Caller& caller) {
     if (!chart_.is_complete(callee)) callee.callers.push(caller, chart_.round_arena());
     callee.results.for_each_chunk([&](std::span<const Item> results) {
-      spend(results.size());
+      pacer_.tick(results.size());
       for (const Item& result : results) join(caller, result);
     });
   }
@@ -191,7 +193,7 @@ class MinimizeSetGG final : public Search {
     row.results.push(result, chart_.arena_of(row));
     if (&row == goal_) found_.push_back(result);
     row.callers.for_each_chunk([&](std::span<const Caller> callers) {
-      spend(callers.size());
+      pacer_.tick(callers.size());
       for (const Caller& caller : callers) join(caller, result);
     });
   }
@@ -201,14 +203,10 @@ class MinimizeSetGG final : public Search {
           TrailPiece::join(caller.trail, result.trail));
   }
 
-  void spend(std::size_t ticks) {
-    work_ += ticks;
-    pacer_.tick(ticks);
-  }
-
   Claim claim_;
+  const Budget& budget_;
+  std::uint64_t work_before_ = budget_.work();
   Pacer pacer_;
-  std::uint64_t work_ = 0;
   std::uint64_t repeated_steps_ = 0;
   Chart<Row> chart_;
   BucketQueue<Candidate> queue_;
