@@ -119,7 +119,7 @@ void measure_count(benchmark::State& state, ScratchDatabase&& database, const ch
 // Most words have many derivations, and the recursion is in the middle of each alternative.
 void ambiguous(benchmark::State& state) {
   measure_count(state,
-                ScratchDatabase(uniform_graph({.vertices = 8'000, .edges = 24'000, .labels = 2})),
+                ScratchDatabase(uniform_graph({.vertices = 1'000, .edges = 3'000, .labels = 2})),
                 "S -> a S S b | b S S a | a S b | a b");
 }
 
