@@ -169,6 +169,9 @@ void PendingTransaction::fill_new_generations() {
     changed.spare = backend_->create(family);
     changed.tables->add_to(files, *changed.spare);
   }
+  // No snapshot reads these families yet. Hiding the tables from snapshots would give them a
+  // sequence number, and RocksDB would later rewrite them whole only to clear it.
+  for (auto& added : files) added.options.snapshot_consistency = false;
   backend_->ingest(files);
 }
 

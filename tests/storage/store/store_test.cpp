@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <cstdlib>
 #include <optional>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "storage/store/codec.h"
@@ -257,6 +259,7 @@ TEST_F(StoreTest, ASmallWriteAfterALargeOneLeavesItsTablesAlone) {
   for (const char* key : {"0", "999"}) {
     store_.emplace(folder_, StoreOptions{});
     commit(*store_, Family::edges, {{key, "small"}, {"5", "small"}});
+    std::this_thread::sleep_for(std::chrono::milliseconds(200));  // for a compaction to end
     store_.reset();
   }
   std::size_t written = 0;
@@ -318,7 +321,8 @@ class NearlyFullDisk final : public rocksdb::FileSystemWrapper {
     using FSWritableFileOwnerWrapper::Append;
     rocksdb::IOStatus Append(const rocksdb::Slice& bytes, const rocksdb::IOOptions& options,
                              rocksdb::IODebugContext* debug) override {
-      if ((size += bytes.size()) < (3 << 20)) return target()->Append(bytes, options, debug);
+      size += bytes.size();
+      if (size < (3 << 20)) return target()->Append(bytes, options, debug);
       ++refusals;
       return rocksdb::IOStatus::NoSpace();
     }
