@@ -60,7 +60,7 @@ class Pacer {
   explicit Pacer(const Budget& budget) : budget_(&budget) {}
   Pacer(const Pacer& other) : budget_(other.budget_) {}
   Pacer& operator=(const Pacer& other) {
-    budget_ = other.budget_;
+    if (this != &other) budget_ = other.budget_;
     return *this;
   }
   ~Pacer() {
