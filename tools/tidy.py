@@ -1,8 +1,8 @@
 """Runs clang-tidy on the sources of the build folder that have changed since they last passed.
 
 Most of clang-tidy's time goes to library headers, so the sources of one folder are read as one
-unit. A source that fails there, perhaps only because its private names clash with a neighbour's,
-is judged on its own.
+unit. A source that does not compile there, perhaps only because its private names clash with a
+neighbour's, is judged on its own.
 """
 
 import argparse
@@ -99,7 +99,7 @@ def check(unit: list[Source]) -> bool:
         for source in unit:
             receipt(source).touch()
         return True
-    if len(unit) == 1:
+    if len(unit) == 1 or "[clang-diagnostic-error]" not in said:
         print(said, flush=True)
         return False
     blamed = set(re.findall(r"^(.+?):\d+:\d+: error", said, re.MULTILINE))
