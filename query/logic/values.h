@@ -27,7 +27,7 @@ class Values {
   VertexId add(std::string name) {
     if (bound() == ~std::uint32_t{0})
       throw Failure(Fault::limit, "the answer has more than 2^32 different values");
-    charge_.add(sizeof name + name.size());
+    charge_.add(sizeof(std::string) + name.size());
     names_.push_back(std::move(name));
     return VertexId{bound() - 1};
   }
