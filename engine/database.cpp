@@ -99,7 +99,7 @@ bool Database::refresh() {
 
 void Database::write(const Batch& batch, const WriteOptions& options) {
   guarded([&] {
-    Budget budget({.cancel = options.cancel.value_or(std::stop_token())});
+    Budget budget({.cancel = options.cancel.get()});
     engine().change_graph(options.sync, budget,
                           [&](storage::GraphWriter& graph) { apply(batch, graph); });
   });

@@ -60,8 +60,9 @@ std::optional<std::vector<Spoke>> spokes_of(const Rule& rule, std::size_t groups
 
   std::vector<Spoke> spokes;
   const auto add = [&](std::optional<Spoke> spoke) {
-    if (spoke) spokes.push_back(*std::move(spoke));
-    return spoke.has_value();
+    if (!spoke) return false;
+    spokes.push_back(*std::move(spoke));
+    return true;
   };
   for (std::size_t column = groups; column < rule.head.size(); ++column) {
     const Variable counted = rule.head[column];

@@ -122,6 +122,7 @@ std::unique_ptr<Cursor> plan_rows(Program& program, Limit limit, Context& contex
     return plan_simulation(program.rules[0], program.matching == Matching::dual_simulation,
                            planner);
   std::vector<RulePlanPtr> rules;
+  rules.reserve(program.rules.size());
   for (const Rule& rule : program.rules) rules.push_back(plan_rule(rule, kInfinite, planner));
   return match(rules, program.columns.size(), {}, {limit}, context.budget);
 }

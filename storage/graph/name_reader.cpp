@@ -117,7 +117,7 @@ std::string_view NameReader::find_in_pages(std::uint32_t id) {
 }
 
 std::string_view NameReader::keep(std::string name) {
-  copied_bytes_ += sizeof name + name.size();
+  copied_bytes_ += sizeof(std::string) + name.size();
   return copies_.emplace_front(std::move(name));
 }
 

@@ -256,6 +256,7 @@ class Evaluator {
   std::vector<Binding> extensions(const Binding& binding, const std::vector<Term>& terms,
                                   const Tuples& rows) const {
     std::vector<std::optional<std::string>> known;
+    known.reserve(terms.size());
     for (const Term& term : terms) known.push_back(value(term, binding));
     std::vector<std::string> prefix;
     while (prefix.size() < known.size() && known[prefix.size()])
@@ -280,6 +281,7 @@ class Evaluator {
     std::vector<Atom> atoms = rule.body;
     std::ranges::stable_sort(atoms, {}, &Atom::mode);
     std::vector<Tuples> rows;
+    rows.reserve(atoms.size());
     for (const Atom& atom : atoms) rows.push_back(rows_of(atom));
     const Names distinct = options_.match == Match::isomorphism ? vertex_variables(rule) : Names();
     const auto holds = [&](const Binding& binding) {
@@ -323,6 +325,7 @@ class Evaluator {
   // A variable that is not bound has the empty name.
   std::vector<std::string> values(const std::vector<Term>& terms, const Binding& binding) const {
     std::vector<std::string> names;
+    names.reserve(terms.size());
     for (const Term& term : terms) names.push_back(value(term, binding).value_or(""));
     return names;
   }

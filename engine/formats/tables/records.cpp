@@ -86,7 +86,7 @@ bool RecordReader::skip_comments() {
 std::size_t RecordReader::scan_plain(std::size_t begin) {
   std::size_t at = begin;
   const auto separator = static_cast<signed char>(dialect_.separator);
-  const signed char other = separator == ' ' ? '\t' : separator;
+  const auto other = static_cast<signed char>(separator == ' ' ? '\t' : separator);
   do {
     at = find_byte(text_, at, [=](auto c) {
       return (c == separator) | (c == other) | (c == '\n') | (c == '\r');

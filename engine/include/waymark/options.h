@@ -10,6 +10,7 @@
 #include <stop_token>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace waymark {
@@ -34,10 +35,29 @@ struct OpenOptions {
   std::uint64_t cache_bytes = std::uint64_t{1} << 30;
 };
 
+/// Made from a std::stop_token. Unlike one, it lets the options that hold it be `constexpr`.
+class OptionalStopToken {
+ public:
+  constexpr OptionalStopToken() = default;
+  OptionalStopToken(std::stop_token token) : token_(new std::stop_token(std::move(token))) {}
+  constexpr OptionalStopToken(const OptionalStopToken& other)
+      : token_(other.token_ != nullptr ? new std::stop_token(*other.token_) : nullptr) {}
+  constexpr OptionalStopToken& operator=(OptionalStopToken other) noexcept {
+    std::swap(token_, other.token_);
+    return *this;
+  }
+  constexpr ~OptionalStopToken() { delete token_; }
+
+  std::stop_token get() const { return token_ != nullptr ? *token_ : std::stop_token(); }
+
+ private:
+  std::stop_token* token_ = nullptr;
+};
+
 struct WriteOptions {
   bool sync = true;  ///< Without it a power loss may take the latest batches, each as a whole.
   /// Stops a write that has not yet committed, which then leaves nothing.
-  std::optional<std::stop_token> cancel{};
+  OptionalStopToken cancel{};
 };
 
 struct WaitOptions {

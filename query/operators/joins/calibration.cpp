@@ -65,10 +65,10 @@ void semijoin(Domain& domain, const Connection& atom, const VertexSet* targets) 
     // Searches from single vertices may cover the same ground, so they get only as much work as the
     // one search from the other side would take.
     const Bounds bounds{&*domain, targets};
-    const double most_work = kLeastWork + atom.backward.image_work * atom.backward.share(targets);
+    double most_work = kLeastWork + atom.backward.image_work * atom.backward.share(targets);
+    if (is<Arc>(atom.path)) most_work = kInfinite;
     atom.forward.images->open(bounds);
-    if (Domain kept = sources_with_rows(*atom.forward.images, bounds,
-                                        is<Arc>(atom.path) ? kInfinite : most_work))
+    if (Domain kept = sources_with_rows(*atom.forward.images, bounds, most_work))
       return void(domain = std::move(kept));
   }
   VertexSet reached = follow(atom.backward, *targets);

@@ -77,7 +77,7 @@ TEST(Rdf, FollowsAPrefixThatChangesAmongThePieces) {
     const std::string space = "s" + std::to_string(i / 30) + ":";
     if (i % 10 == 0) text += "@prefix : <" + space + "> .\n";
     text += ":a :p [] .\n";
-    expected.insert("<" + space + "a>|<" + space + "p>|_:b" + std::to_string(i + 1));
+    expected.insert(("<" + space).append("a>|<" + space).append("p>|_:b" + std::to_string(i + 1)));
   }
   expect_items("g.ttl", text, expected);
 }
