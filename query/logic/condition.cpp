@@ -54,7 +54,7 @@ void append_number_key(long double number, std::string& key) {
   const auto append = [&](std::uint64_t bits, int bytes) {
     while (bytes-- > 0) key += static_cast<char>((number < 0 ? ~bits : bits) >> (8 * bytes));
   };
-  append(static_cast<std::uint64_t>(exponent + (1 << 15)), 2);
+  append(static_cast<std::uint64_t>(std::int64_t{exponent} + (1 << 15)), 2);
   append(mantissa, 8);
 }
 

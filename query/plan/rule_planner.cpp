@@ -462,6 +462,7 @@ std::unique_ptr<Cursor> plan_simulation(const Rule& rule, bool dual, Planner& pl
   for (const Atom& atom : rule.atoms)
     if (dual) require({atom.target, atom.source, inverse(atom.path)}, atom.target);
   std::vector<VertexId> variables;
+  variables.reserve(rule.head.size());
   for (const Variable variable : rule.head)
     variables.push_back(planner.program().values->add(rule.terms[variable].name));
   return simulate(std::move(plan), std::move(requirements), std::move(variables), dual);

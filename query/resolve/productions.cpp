@@ -63,6 +63,7 @@ Path Productions::read(const Outline::Entry& non_terminal) {
   head_ = non_terminal.name;
   scopes_of_head_ = 0;
   std::vector<Path> alternatives;
+  alternatives.reserve(non_terminal.bodies.size());
   for (const Expr* body : non_terminal.bodies) alternatives.push_back(outside_scope(*body));
   return choice(std::move(alternatives));
 }
@@ -88,7 +89,8 @@ Path Productions::scope(Exprs run) {
   const std::size_t size = size_of(run);
   std::vector<Path> expansions;
   do {
-    if ((size_ += size) > kMaxGrammarSize)
+    size_ += size;
+    if (size_ > kMaxGrammarSize)
       resolver_.refuse(run[0].position, "the grammar has more than " +
                                             std::to_string(kMaxGrammarSize) +
                                             " names and operators, counting a family under '&' or "

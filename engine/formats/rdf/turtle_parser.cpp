@@ -224,13 +224,12 @@ bool TurtleParser::literal(Node& node) {
       if (!iri(datatype_)) lexer_.expected("a datatype");
       datatype = datatype_;
     }
-  } else if (is_line_based()) {
-    return false;
-  } else if (lexer_.take_keyword(first == 't' ? "true" : "false")) {
+  } else if (!is_line_based() && lexer_.take_keyword(first == 't' ? "true" : "false")) {
     text_ = first == 't' ? "true" : "false";
     datatype = "<http://www.w3.org/2001/XMLSchema#boolean>";
-  } else if (datatype = lexer_.number(text_); datatype.empty()) {
-    return false;
+  } else {
+    if (!is_line_based()) datatype = lexer_.number(text_);
+    if (datatype.empty()) return false;
   }
   node.scope = Scope::shared;
   node.text.clear();
