@@ -290,7 +290,8 @@ std::shared_ptr<const PairTable> collect(Relation& relation, Bounds bounds, doub
   // An attempt that may be given up does not take the last of the memory either.
   auto room = static_cast<double>(context.budget.memory_left()) / 16;
   for (RowBlock block = crew.next(); block.size > 0; block = crew.next()) {
-    if (most_work < kInfinite && (room -= static_cast<double>(block.size)) < 0) return nullptr;
+    room -= static_cast<double>(block.size);
+    if (most_work < kInfinite && room < 0) return nullptr;
     const VertexId* const sources = block.columns[0];
     const VertexId* const targets = block.columns[1];
     for (std::size_t first = 0, end = 0; first < block.size; first = end) {

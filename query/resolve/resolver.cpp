@@ -185,7 +185,8 @@ Path Resolver::vertices_named(std::span<const std::string> names) {
   for (const std::string& name : names) {
     pacer.tick(256);
     std::optional<VertexId> vertex = vocabulary_.graph->find_vertex(name);
-    if (vertex || (vertex = first_vertex(readings(name), true))) found.push_back(*vertex);
+    if (!vertex) vertex = first_vertex(readings(name), true);
+    if (vertex) found.push_back(*vertex);
   }
   return constant(std::move(found), *program_.budget);
 }

@@ -73,11 +73,11 @@ Path join_repetitions(std::span<const Path> steps) {
     }
     Rounds rounds(*as<Repeat>(step));
     std::vector<Path> round(steps_of(rounds.body).begin(), steps_of(rounds.body).end());
-    std::size_t turned = 0;
-    for (; !done.empty() && same(done.back(), round.rbegin()[turned % round.size()]); ++turned)
+    std::ptrdiff_t turned = 0;
+    for (; !done.empty() && same(done.back(), round.rbegin()[turned % std::ssize(round)]); ++turned)
       ahead.push_back(take(done));
-    if (turned % round.size() != 0) {
-      std::rotate(round.rbegin(), round.rbegin() + turned % round.size(), round.rend());
+    if (turned % std::ssize(round) != 0) {
+      std::rotate(round.rbegin(), round.rbegin() + turned % std::ssize(round), round.rend());
       rounds.body = concat(round);
     }
     while (!ahead.empty()) {

@@ -287,7 +287,8 @@ class Rewriter {
     std::vector<Rule> contracted;
     contracted.reserve(rules.size());
     for (const Rule& rule : rules) contracted.push_back(contract(rule));
-    if ((program_.path = union_as_path(contracted))) return rules.clear();
+    program_.path = union_as_path(contracted);
+    if (program_.path) return rules.clear();
     for (std::size_t at = 0; at < rules.size() && (program_.ends.from || program_.ends.to); ++at) {
       pin_ends(rules[at], pin);
       contracted[at] = contract(rules[at]);

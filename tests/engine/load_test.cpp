@@ -131,6 +131,7 @@ TEST(Load, GivesALocalNameAVertexOfItsOwn) {
 // More names than a shard's table may hold, and more labels, which start as a single shard.
 TEST(Load, PartsNamesThatOutgrowTheMemory) {
   std::vector<Edge> edges;
+  edges.reserve(12'000);
   for (int i = 0; i < 12'000; ++i)
     edges.push_back({"a", std::string(200, 'l') + std::to_string(i % 11'000), std::to_string(i)});
   const Scratch scratch;
