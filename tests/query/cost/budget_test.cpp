@@ -80,9 +80,10 @@ std::vector<std::string> nested_queries(std::size_t depth) {
   for (std::size_t i = 1; i <= depth / 4; ++i) {
     const std::string own = std::to_string(i);
     const std::string last = std::to_string(i - 1);
-    heads += 'h' + own + "(x, y) <- (x, h" + last +
-             "+, y), (x, a+, z), (y, a+, z), (z, a, w), (w, a+, x), (w, a+, y)\n";
-    negations += 'g' + own + "(x, y, z) <- (x, a, y), (y, a, z), not g" + last + "(z, y, x)\n";
+    heads += 'h' + own + "(x, y) <- (x, h";
+    heads += last + "+, y), (x, a+, z), (y, a+, z), (z, a, w), (w, a+, x), (w, a+, y)\n";
+    negations += 'g' + own + "(x, y, z) <- (x, a, y), (y, a, z), not g";
+    negations += last + "(z, y, x)\n";
   }
   return {times(depth, "(") + "a" + times(depth, ")"),
           times(depth, "(a/") + "a" + times(depth, ")*"),

@@ -378,7 +378,7 @@ TEST_F(Sets, ServeBoundEndsAndOtherOperators) {
     EXPECT_TRUE(outcome.took_sets);
   }
   for (const std::string use : {"^d V d", "V & a/a/^a", "V V", "(d V)+", "d [V f_1]"}) {
-    const std::string text = "Q -> " + use + '\n' + kAlias;
+    const std::string text = ("Q -> " + use).append("\n").append(kAlias);
     EXPECT_TRUE(run(request_for(text)).pairs == item_by_item(text)) << use;
   }
   Table counts;
