@@ -79,7 +79,7 @@ void Backend::open(const Capture* capture) {
   for (const std::string& text : names) {
     const std::optional<FamilyName> name = FamilyName::parse(text);
     if (!name) throw_damaged("it has an unknown column family, " + text);
-    descriptors.emplace_back(text, (*family_options_)[name->family]);
+    descriptors.emplace_back(text, family_options_->for_opening());
     last_generation_ = std::max(last_generation_.load(), name->generation);
   }
 
@@ -211,7 +211,7 @@ std::shared_ptr<const ColumnFamily> Backend::create(Family family) {
   change(0, [&] {
     rocksdb::ColumnFamilyHandle* handle = nullptr;
     rocksdb::Status status =
-        db_->CreateColumnFamily((*family_options_)[family], name.text(), &handle);
+        db_->CreateColumnFamily(family_options_->for_opening(), name.text(), &handle);
     if (handle != nullptr) created = std::make_shared<const ColumnFamily>(*db_, handle, name);
     return status;
   });

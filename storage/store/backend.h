@@ -35,9 +35,7 @@ class Backend {
   PageCache& cache() { return cache_; }
   rocksdb::DB& db() const { return *db_; }
   std::size_t table_bytes() const { return table_bytes_; }
-  rocksdb::Options table_options(Family family) const {
-    return family_options_->for_adoption(family, *env_);
-  }
+  rocksdb::Options table_options() const { return family_options_->for_adoption(*env_); }
   // Those of the newest state.
   ColumnFamilies families() const;
   // How many changes the database has taken since it was made.

@@ -93,7 +93,6 @@ void CommittedView::scan(Family family, std::string_view prefix, const Visitor& 
   rocksdb::ReadOptions options = reading_;
   options.ignore_range_deletions = true;
   options.fill_cache = false;
-  options.total_order_seek = true;
   if (!end.empty()) options.iterate_upper_bound = &bound;
 
   Entries entries(backend_->db(), options, stored);

@@ -2,15 +2,14 @@
 
 #include <rocksdb/cache.h>
 #include <rocksdb/filter_policy.h>
-#include <rocksdb/memtablerep.h>
 #include <rocksdb/merge_operator.h>
-#include <rocksdb/slice_transform.h>
 #include <rocksdb/table.h>
 #include <rocksdb/version.h>
 
 #include <deque>
 #include <utility>
 
+#include "storage/store/deferring_memtable.h"
 #include "storage/store/environment.h"
 
 #define WAYMARK_ROCKSDB_BEFORE(major, minor) \
@@ -99,27 +98,24 @@ FamilyOptions::FamilyOptions(std::size_t table_bytes) {
   unfiltered_.reset(rocksdb::NewBlockBasedTableFactory(tables));
   tables.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
 
-  ordered_.table_factory.reset(rocksdb::NewBlockBasedTableFactory(tables));
-  ordered_.compression = rocksdb::kNoCompression;  // pages are packed already
-  ordered_.merge_operator = std::make_shared<Concatenation>();
-  ordered_.optimize_filters_for_hits = true;
-  ordered_.write_buffer_size = 16 << 20;
-  ordered_.max_write_buffer_number = 6;
-  ordered_.target_file_size_base = table_bytes;
+  options_.table_factory.reset(rocksdb::NewBlockBasedTableFactory(tables));
+  options_.compression = rocksdb::kNoCompression;  // pages are packed already
+  options_.merge_operator = std::make_shared<Concatenation>();
+  options_.optimize_filters_for_hits = true;
+  options_.write_buffer_size = 16 << 20;
+  options_.max_write_buffer_number = 6;
+  options_.target_file_size_base = table_bytes;
   // Each level is a tenth of the next, counting from the last, so that little space is dead.
-  ordered_.level_compaction_dynamic_level_bytes = true;
-  ordered_.max_bytes_for_level_base = 8 << 20;
-
-  // A commit writes a few bytes each to hundreds of the index's keys, and mostly to the same ones.
-  // A hashed memtable takes them in half the time. It sorts itself for each scan, which only checks
-  // and backups do there, and such a scan must ask for total order.
-  hashed_ = ordered_;
-  hashed_.prefix_extractor.reset(rocksdb::NewNoopTransform());
-  hashed_.memtable_factory.reset(rocksdb::NewHashSkipListRepFactory(1 << 14, 3, 8));
+  options_.level_compaction_dynamic_level_bytes = true;
+  options_.max_bytes_for_level_base = 8 << 20;
+  options_.memtable_factory = deferring_memtables();
+  // The filter keeps a lookup of an unchanged key from reading the memtable.
+  options_.memtable_whole_key_filtering = true;
+  options_.memtable_prefix_bloom_size_ratio = 1.0 / 256;
 }
 
-rocksdb::Options FamilyOptions::for_adoption(Family family, rocksdb::Env& env) const {
-  rocksdb::Options options(database_options(env, /*create=*/false), (*this)[family]);
+rocksdb::Options FamilyOptions::for_adoption(rocksdb::Env& env) const {
+  rocksdb::Options options(database_options(env, /*create=*/false), options_);
   options.table_factory = unfiltered_;
   return options;
 }

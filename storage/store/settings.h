@@ -7,28 +7,23 @@
 #include <string>
 #include <vector>
 
-#include "storage/store/view.h"
-
 namespace waymark::storage {
 
 rocksdb::DBOptions database_options(rocksdb::Env& env, bool create);
 
-// The options of each family. They share one cache of the tables' indexes.
+// The options of the families, which share one cache of the tables' indexes.
 class FamilyOptions {
  public:
   explicit FamilyOptions(std::size_t table_bytes);
 
-  const rocksdb::ColumnFamilyOptions& operator[](Family family) const {
-    return is_of_index(family) ? hashed_ : ordered_;
-  }
+  const rocksdb::ColumnFamilyOptions& for_opening() const { return options_; }
   // For tables that are written whole and then adopted. They have no filter, which every open would
   // have to read.
-  rocksdb::Options for_adoption(Family family, rocksdb::Env& env) const;
+  rocksdb::Options for_adoption(rocksdb::Env& env) const;
 
  private:
   std::shared_ptr<rocksdb::TableFactory> unfiltered_;
-  rocksdb::ColumnFamilyOptions ordered_;
-  rocksdb::ColumnFamilyOptions hashed_;
+  rocksdb::ColumnFamilyOptions options_;
 };
 
 struct Opened {

@@ -23,7 +23,7 @@ void TableFiles::write(std::string_view key, std::size_t value_bytes, const Writ
   last_key_ = key;
   const Shelter shelter(3 * value_bytes);
   if (!writer_) {
-    const rocksdb::Options options = backend_.table_options(family_);
+    const rocksdb::Options options = backend_.table_options();
     paths_.push_back(folder_ / (FamilyName{family_, paths_.size()}.text() + ".table"));
     writer_ = std::make_unique<rocksdb::SstFileWriter>(rocksdb::EnvOptions(options), options,
                                                        nullptr, /*invalidate_page_cache=*/false);
