@@ -8,6 +8,7 @@ option(WAYMARK_BUILD_PYTHON "Build the Python module; pip turns this on" OFF)
 option(WAYMARK_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(WAYMARK_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(WAYMARK_INSTALL "Add the rules that install and package Waymark" ${PROJECT_IS_TOP_LEVEL})
+option(WAYMARK_JOIN_SOURCES "Compile the sources of each folder as one" ON)
 option(WAYMARK_WARNINGS_AS_ERRORS "Fail the build on a warning" OFF)
 set(WAYMARK_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize takes them")
 

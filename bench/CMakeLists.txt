@@ -7,6 +7,7 @@ function(waymark_configure_bench target)
 endfunction()
 
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
+waymark_join_folders(support)
 add_library(bench_support STATIC ${support} ${PROJECT_SOURCE_DIR}/tests/support/scratch.cpp)
 waymark_configure_bench(bench_support)
 

@@ -1,5 +1,6 @@
 # libwaymark_c.so holds the whole library, and exports only the functions of waymark/c.h.
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+waymark_join_folders(sources)
 add_library(waymark_c SHARED ${sources})
 add_library(waymark::c ALIAS waymark_c)
 waymark_configure(waymark_c)

@@ -3,6 +3,7 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
+waymark_join_folders(sources)
 nanobind_add_module(waymark_python NB_SUPPRESS_WARNINGS NOMINSIZE ${sources})
 set_target_properties(waymark_python PROPERTIES OUTPUT_NAME _core)
 waymark_configure(waymark_python)

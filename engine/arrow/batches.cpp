@@ -155,7 +155,7 @@ class BatchBuilder {
     for (std::size_t column = 0; column < columns_.size(); ++column)
       if (rows.is_count(column)) columns_[column].emplace<CountColumn>();
     if (rows.has_lengths()) lengths_.emplace();
-    if (rows.has_paths()) paths_.emplace();
+    if (rows.has_paths()) paths_ = std::make_unique<PathColumn>();
   }
 
   std::size_t size() const { return size_; }
@@ -184,7 +184,7 @@ class BatchBuilder {
  private:
   std::vector<std::variant<NameColumn, CountColumn>> columns_;
   std::optional<Bytes> lengths_;
-  std::optional<PathColumn> paths_;
+  std::unique_ptr<PathColumn> paths_;
   std::size_t size_ = 0;
 };
 

@@ -174,7 +174,7 @@ bool is_obo(const Start& start) {
   return start.line.starts_with("format-version:") || is_among(start.line, " [Term] [Typedef] ");
 }
 
-bool is_table(InputFormat format) {
+bool names_its_separator(InputFormat format) {
   return format == InputFormat::tsv || format == InputFormat::csv;
 }
 
@@ -213,9 +213,9 @@ InputFormat format_of_name(const std::filesystem::path& file) {
 }
 
 InputFormat format_of_content(TextInput& input, InputFormat named, const ImportOptions& options) {
-  if (named != InputFormat::automatic && !is_table(named)) return named;
+  if (named != InputFormat::automatic && !names_its_separator(named)) return named;
   const Start start = start_of(input.sample());
-  const InputFormat table = is_table(named) ? named : InputFormat::txt;
+  const InputFormat table = names_its_separator(named) ? named : InputFormat::txt;
   if (is_matrix_market(start.line)) return InputFormat::mtx;
   if (options.separator) return table;
   if (is_xml(start) && !is_html(start)) return InputFormat::automatic;
@@ -224,7 +224,7 @@ InputFormat format_of_content(TextInput& input, InputFormat named, const ImportO
     if (unread.matches != nullptr && unread.matches(start))
       throw Malformed(std::string("this is ") + unread.message);
   if (is_obo(start)) return InputFormat::obo;
-  if (is_table(named) || options.header) return table;
+  if (names_its_separator(named) || options.header) return table;
   if (is_rdf(start)) return starts_as_quads(start.text) ? InputFormat::nq : InputFormat::trig;
   return !options.label && looks_like_edge_file(input) ? InputFormat::edge : table;
 }

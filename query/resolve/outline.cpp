@@ -9,9 +9,7 @@
 namespace waymark::query {
 namespace {
 
-using syntax::Atom;
 using syntax::Expr;
-using syntax::Term;
 
 std::string columns(const syntax::Rule& rule) {
   return std::to_string(rule.terms.size()) + (rule.terms.size() == 1 ? " column" : " columns");
@@ -19,22 +17,24 @@ std::string columns(const syntax::Rule& rule) {
 
 }  // namespace
 
-void for_each_variable(const Term& term, const std::function<void(const Term&)>& visit) {
-  if (term.kind == Term::Kind::variable) visit(term);
-  for (const Term& argument : term.arguments) for_each_variable(argument, visit);
+void for_each_variable(const syntax::Term& term,
+                       const std::function<void(const syntax::Term&)>& visit) {
+  if (term.kind == syntax::Term::Kind::variable) visit(term);
+  for (const syntax::Term& argument : term.arguments) for_each_variable(argument, visit);
 }
 
-void for_each_variable(const Atom& atom, const std::function<void(const Term&)>& visit) {
+void for_each_variable(const syntax::Atom& atom,
+                       const std::function<void(const syntax::Term&)>& visit) {
   for (const auto* terms : {&atom.terms, &atom.condition.operands})
-    for (const Term& term : *terms) for_each_variable(term, visit);
+    for (const syntax::Term& term : *terms) for_each_variable(term, visit);
 }
 
 std::vector<std::string_view> bound_variables(const syntax::Rule& rule) {
   std::vector<std::string_view> bound;
   bound.reserve(2 * rule.body.size());
-  for (const Atom& atom : rule.body)
-    if (atom.mode == Atom::Mode::positive && atom.kind != Atom::Kind::condition)
-      for_each_variable(atom, [&](const Term& term) { bound.emplace_back(term.text); });
+  for (const syntax::Atom& atom : rule.body)
+    if (atom.mode == syntax::Atom::Mode::positive && atom.kind != syntax::Atom::Kind::condition)
+      for_each_variable(atom, [&](const syntax::Term& term) { bound.emplace_back(term.text); });
   std::ranges::sort(bound);
   return bound;
 }
@@ -111,18 +111,18 @@ void Outline::add(const syntax::Rule& rule) {
 
 void Outline::check_variables(const syntax::Rule& rule) const {
   const std::vector<std::string_view> bound = bound_variables(rule);
-  const auto is_bound = [&](const Term& term) {
+  const auto is_bound = [&](const syntax::Term& term) {
     return std::ranges::binary_search(bound, term.text);
   };
-  const auto refuse = [&](const Term& term, const std::string& what) {
+  const auto refuse = [&](const syntax::Term& term, const std::string& what) {
     syntax::refuse(text_, term.position, "the variable " + term.text + what);
   };
   // Each variable that is not bound belongs to the one negated or optional atom that it is in.
-  std::map<std::string_view, const Atom*> owners;
-  const auto check_owner = [&](const Term& term, const Atom* user) {
+  std::map<std::string_view, const syntax::Atom*> owners;
+  const auto check_owner = [&](const syntax::Term& term, const syntax::Atom* user) {
     const auto owner = owners.find(term.text);
     if (owner == owners.end() || owner->second == user) return owner != owners.end();
-    if (owner->second->mode == Atom::Mode::negated)
+    if (owner->second->mode == syntax::Atom::Mode::negated)
       refuse(term,
              " is local to a negated atom, and cannot appear elsewhere; bind it in a positive "
              "atom, as in (" +
@@ -134,23 +134,24 @@ void Outline::check_variables(const syntax::Rule& rule) const {
           "optional in one path, or in a rule of its own, as in optional h(x, y)");
     return true;
   };
-  for (const Atom& atom : rule.body) {
-    if (atom.kind == Atom::Kind::condition || atom.mode == Atom::Mode::positive) continue;
-    for_each_variable(atom, [&](const Term& term) {
+  for (const syntax::Atom& atom : rule.body) {
+    if (atom.kind == syntax::Atom::Kind::condition || atom.mode == syntax::Atom::Mode::positive)
+      continue;
+    for_each_variable(atom, [&](const syntax::Term& term) {
       if (!is_bound(term) && !check_owner(term, &atom)) owners[term.text] = &atom;
     });
   }
-  for (const Atom& atom : rule.body) {
-    if (atom.kind != Atom::Kind::condition) continue;
-    for_each_variable(atom, [&](const Term& term) {
+  for (const syntax::Atom& atom : rule.body) {
+    if (atom.kind != syntax::Atom::Kind::condition) continue;
+    for_each_variable(atom, [&](const syntax::Term& term) {
       if (is_bound(term) || check_owner(term, &atom)) return;
       refuse(term, " is in a condition, but no positive atom binds it; use it in one, as in (" +
                        term.text + ", id, " + term.text + "), or write \"" + term.text +
                        "\" for the vertex of that name");
     });
   }
-  for (const Term& column : rule.terms) {
-    for_each_variable(column, [&](const Term& term) {
+  for (const syntax::Term& column : rule.terms) {
+    for_each_variable(column, [&](const syntax::Term& term) {
       if (is_bound(term) || check_owner(term, nullptr)) return;
       refuse(term, " is in the head of rule " + rule.head +
                        " but not in its body; use it in an atom, as in (" + term.text + ", id, " +
@@ -170,8 +171,8 @@ void Outline::check_computed_columns() const {
       return !tree_->expression && !is_used[number] && &answer() == &entries_[number];
     };
     const std::vector<std::string_view> bound = bound_variables(rule);
-    for (const Term& term : rule.terms) {
-      const bool is_aggregate = term.kind == Term::Kind::aggregate;
+    for (const syntax::Term& term : rule.terms) {
+      const bool is_aggregate = term.kind == syntax::Term::Kind::aggregate;
       if (is_aggregate && !is_answer())
         syntax::refuse(text_, term.position,
                        "count, min and max stand only in the head of the answer; put the variable "
@@ -181,8 +182,8 @@ void Outline::check_computed_columns() const {
         syntax::refuse(text_, term.position,
                        "an answer with count, min or max has one rule; give the union a head of "
                        "its own, as in ans(x, count(y)) <- h(x, y)");
-      if (term.kind == Term::Kind::variable && !std::ranges::binary_search(bound, term.text) &&
-          !is_answer())
+      if (term.kind == syntax::Term::Kind::variable &&
+          !std::ranges::binary_search(bound, term.text) && !is_answer())
         syntax::refuse(text_, term.position,
                        "the variable " + term.text +
                            " is new in an optional atom, and may appear only in the "
@@ -191,8 +192,8 @@ void Outline::check_computed_columns() const {
   }
 }
 
-void Outline::find_use(const Atom& atom, std::vector<Use>& uses) const {
-  if (atom.kind != Atom::Kind::head) return find_uses(atom.path, false, uses);
+void Outline::find_use(const syntax::Atom& atom, std::vector<Use>& uses) const {
+  if (atom.kind != syntax::Atom::Kind::head) return find_uses(atom.path, false, uses);
   const std::string& name = atom.path.text;
   const std::optional<std::uint32_t> number = find(atom.path);
   if (!number)
@@ -253,13 +254,14 @@ void Outline::form_groups(Budget& budget) {
 
 std::set<std::string_view> Outline::vertex_variables(const syntax::Rule& rule) const {
   std::set<std::string_view> variables;
-  for (const Atom& atom : rule.body) {
-    if (atom.mode != Atom::Mode::positive || atom.kind == Atom::Kind::condition) continue;
+  for (const syntax::Atom& atom : rule.body) {
+    if (atom.mode != syntax::Atom::Mode::positive || atom.kind == syntax::Atom::Kind::condition)
+      continue;
     for (std::size_t at = 0; at < atom.terms.size(); ++at) {
-      const bool is_label = atom.kind == Atom::Kind::head
+      const bool is_label = atom.kind == syntax::Atom::Kind::head
                                 ? entries_[*find(atom.path)].label_columns.contains(at)
                                 : at == 2;
-      if (!is_label && atom.terms[at].kind == Term::Kind::variable)
+      if (!is_label && atom.terms[at].kind == syntax::Term::Kind::variable)
         variables.insert(atom.terms[at].text);
     }
   }
@@ -271,8 +273,8 @@ void Outline::find_label_columns(Entry& head) {
   for (const syntax::Rule* rule : head.rules) {
     const std::set<std::string_view> vertices = vertex_variables(*rule);
     for (std::size_t column = 0; column < rule->terms.size(); ++column) {
-      const Term& term = rule->terms[column];
-      if (term.kind == Term::Kind::variable && !vertices.contains(term.text))
+      const syntax::Term& term = rule->terms[column];
+      if (term.kind == syntax::Term::Kind::variable && !vertices.contains(term.text))
         head.label_columns.insert(column);
     }
   }

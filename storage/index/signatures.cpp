@@ -9,7 +9,7 @@ namespace waymark::storage {
 namespace {
 
 constexpr char kBucketTag = 's';
-constexpr const char* kWhat = "a signature of the index";
+constexpr const char* kSignatureName = "a signature of the index";
 
 // 64-bit FNV-1a. It is part of the disk format, so no library's hash would do.
 std::uint32_t bucket_of(std::string_view signature, std::uint32_t buckets) {
@@ -26,7 +26,7 @@ void put_entry(std::string& out, std::string_view signature, BlockId block) {
 SignatureEntry read_entry(Decoder& in) { return {in.text(), BlockId{in.varint32()}}; }
 
 std::optional<BlockId> find_in(std::string_view bucket, std::string_view signature) {
-  for (Decoder in(bucket, kWhat); !in.done();) {
+  for (Decoder in(bucket, kSignatureName); !in.done();) {
     const SignatureEntry entry = read_entry(in);
     if (entry.signature == signature) return entry.block;
   }
@@ -37,7 +37,7 @@ std::optional<BlockId> find_in(std::string_view bucket, std::string_view signatu
 
 std::vector<SignatureEntry> decode_signature_bucket(std::string_view bytes) {
   std::vector<SignatureEntry> entries;
-  for (Decoder in(bytes, kWhat); !in.done();) entries.push_back(read_entry(in));
+  for (Decoder in(bytes, kSignatureName); !in.done();) entries.push_back(read_entry(in));
   return entries;
 }
 
@@ -99,7 +99,7 @@ void SignatureTable::insert(std::string_view signature, BlockId block) {
 void SignatureTable::erase(std::string_view signature) {
   auto& [bucket, unchanged_bytes] = changed(signature);
   unchanged_bytes = 0;
-  for (Decoder in(bucket, kWhat);;) {
+  for (Decoder in(bucket, kSignatureName);;) {
     const std::size_t left = in.left();
     if (read_entry(in).signature != signature) continue;
     bucket.erase(bucket.size() - left, left - in.left());

@@ -65,7 +65,7 @@ class SharedFile final : public rocksdb::FSRandomAccessFileWrapper {
 };
 
 IOStatus missing(const std::string& path) { return IOStatus::PathNotFound(path, "no such file"); }
-IOStatus refusal() { return IOStatus::IOError("the database is open for reading only"); }
+IOStatus read_only() { return IOStatus::IOError("the database is open for reading only"); }
 
 }  // namespace
 
@@ -202,11 +202,11 @@ IOStatus Capture::GetChildren(const std::string&, const IOOptions&, std::vector<
 
 IOStatus Capture::NewWritableFile(const std::string&, const FileOptions&,
                                   std::unique_ptr<rocksdb::FSWritableFile>*, IODebugContext*) {
-  return refusal();
+  return read_only();
 }
 
 IOStatus Capture::DeleteFile(const std::string&, const IOOptions&, IODebugContext*) {
-  return refusal();
+  return read_only();
 }
 
 }  // namespace waymark::storage

@@ -13,7 +13,6 @@
 namespace waymark::formats {
 namespace {
 
-constexpr std::size_t kEdgeWidth = 3;
 constexpr std::string_view kDigits = "0123456789";
 constexpr std::size_t kPlenty = 20;                   // of values, so that chance is ruled out
 constexpr std::uint64_t kEarliestTime = 100'000'000;  // in seconds since 1970

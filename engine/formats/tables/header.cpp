@@ -107,7 +107,6 @@ class Candidate {
 
   // Whether it has only words, none of which the rows below have.
   bool is_unlike_data() const {
-    constexpr std::size_t kEdgeWidth = 3;
     const Names edge = names_.first(std::min(names_.size(), kEdgeWidth));
     const auto recurs = [&](const SampleRow* row) {
       for (std::size_t column = 0; column < names_.size(); ++column) {

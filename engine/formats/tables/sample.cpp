@@ -18,7 +18,6 @@ void measure(Sample& sample) {
   std::map<std::size_t, std::size_t> rows_of_width;
   for (const SampleRow& row : sample.rows)
     if (row.filled > 1) ++rows_of_width[row.filled];
-  constexpr std::size_t kEdgeWidth = 3;
   for (const auto& [width, rows] : rows_of_width) {
     if (rows < sample.regular_rows || (rows == sample.regular_rows && width > kEdgeWidth)) continue;
     sample.width = width;

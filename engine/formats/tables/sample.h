@@ -10,6 +10,8 @@
 
 namespace waymark::formats {
 
+inline constexpr std::size_t kEdgeWidth = 3;  // a source, a label and a target
+
 struct SampleRow {
   std::vector<std::string> fields;
   std::size_t filled = 0;  // the number of fields up to the last that is not empty

@@ -20,8 +20,7 @@ struct Key {
   std::string fallback{};           // its <default>
 };
 
-// An element that is open.
-struct Frame {
+struct OpenElement {
   enum Kind { other, key, graph, node, edge, value };
 
   Kind kind = other;
@@ -50,15 +49,16 @@ class Graphml final : public XmlHandler {
 
   void start(const XmlElement& element) override {
     const std::string_view tag = element.name.local;
-    if (markup_depth_ > 0 || open_.back().kind == Frame::value) return start_markup(tag);
-    Frame frame{.undirected = open_.back().undirected};
+    if (markup_depth_ > 0 || open_.back().kind == OpenElement::value) return start_markup(tag);
+    OpenElement frame{.undirected = open_.back().undirected};
     if (open_.size() == 1) space_ = element.name.space;
     if (element.name.space == space_) start_own(element, frame);
     open_.push_back(std::move(frame));
   }
 
   void text(std::string_view part) override {
-    if (open_.back().kind == Frame::value && (!has_markup_ || markup_depth_ == caption_depth_))
+    if (open_.back().kind == OpenElement::value &&
+        (!has_markup_ || markup_depth_ == caption_depth_))
       gather_text(text_, part);
   }
 
@@ -67,38 +67,38 @@ class Graphml final : public XmlHandler {
       if (markup_depth_-- == caption_depth_) caption_depth_ = kNoCaption;
       return;
     }
-    Frame frame = std::move(open_.back());
+    OpenElement frame = std::move(open_.back());
     open_.pop_back();
-    if (frame.kind == Frame::value) give(open_.back(), *key_, stripped(text_));
-    if (frame.kind == Frame::node || frame.kind == Frame::edge) {
+    if (frame.kind == OpenElement::value) give(open_.back(), *key_, stripped(text_));
+    if (frame.kind == OpenElement::node || frame.kind == OpenElement::edge) {
       for (Key* key : with_fallback_)
-        if ((frame.kind == Frame::node ? key->for_nodes : key->for_edges) &&
+        if ((frame.kind == OpenElement::node ? key->for_nodes : key->for_edges) &&
             std::ranges::count(frame.given, key) == 0)
           give(frame, *key, key->fallback);
     }
-    if (frame.kind == Frame::edge) add_edge(frame);
+    if (frame.kind == OpenElement::edge) add_edge(frame);
     if (open_.size() == 1) make_remarks();
   }
 
  private:
   static constexpr std::size_t kNoCaption = ~std::size_t{0};
 
-  void start_own(const XmlElement& element, Frame& frame) {
+  void start_own(const XmlElement& element, OpenElement& frame) {
     const std::string_view tag = element.name.local;
     if (tag == "key") {
-      frame.kind = Frame::key;
+      frame.kind = OpenElement::key;
       declare(element);
     } else if (tag == "graph") {
-      frame.kind = Frame::graph;
+      frame.kind = OpenElement::graph;
       frame.undirected = element.attribute("edgedefault") == "undirected";
     } else if (tag == "node") {
-      frame.kind = Frame::node;
+      frame.kind = OpenElement::node;
       frame.id = required(element, "id");
       file_.sink.add_vertex({frame.id});
     } else if (tag == "edge") {
       start_edge(element, frame);
-    } else if (tag == "data" || (tag == "default" && open_.back().kind == Frame::key)) {
-      frame.kind = Frame::value;
+    } else if (tag == "data" || (tag == "default" && open_.back().kind == OpenElement::key)) {
+      frame.kind = OpenElement::value;
       // Neo4j leaves its keys undeclared unless it is asked.
       if (tag == "data") key_ = &key_of(required(element, "key"));
       text_.clear();
@@ -110,8 +110,8 @@ class Graphml final : public XmlHandler {
     }
   }
 
-  void start_edge(const XmlElement& element, Frame& frame) const {
-    frame.kind = Frame::edge;
+  void start_edge(const XmlElement& element, OpenElement& frame) const {
+    frame.kind = OpenElement::edge;
     frame.id = required(element, "source");
     frame.target = required(element, "target");
     if (const auto directed = element.attribute("directed"))
@@ -164,14 +164,14 @@ class Graphml final : public XmlHandler {
     key_->for_edges |= domain == "edge" || domain == "all";
   }
 
-  void give(Frame& owner, Key& key, std::string_view value) {
+  void give(OpenElement& owner, Key& key, std::string_view value) {
     owner.given.push_back(&key);
     if (value.empty()) return;
-    if (owner.kind == Frame::key) {
+    if (owner.kind == OpenElement::key) {
       if (std::exchange(key.fallback, value).empty()) with_fallback_.push_back(&key);
-    } else if (owner.kind == Frame::node) {
+    } else if (owner.kind == OpenElement::node) {
       file_.sink.add_property({owner.id}, key.name, {value});
-    } else if (owner.kind == Frame::edge) {
+    } else if (owner.kind == OpenElement::edge) {
       edge_data_.insert(key.name);
       if (!key.label_rank || (owner.label_rank && owner.label_rank < key.label_rank)) return;
       owner.label = value;
@@ -180,7 +180,7 @@ class Graphml final : public XmlHandler {
     }
   }
 
-  void add_edge(const Frame& edge) {
+  void add_edge(const OpenElement& edge) {
     const std::optional<std::string>& fallback = file_.options.label;
     if (!edge.label_rank && !fallback)
       throw Malformed("the edge has no label; give such edges one with --label" +
@@ -207,7 +207,7 @@ class Graphml final : public XmlHandler {
   std::string space_;  // of the root element
   std::map<std::string, Key> keys_;
   std::vector<Key*> with_fallback_;
-  std::vector<Frame> open_ = std::vector<Frame>(1);
+  std::vector<OpenElement> open_ = std::vector<OpenElement>(1);
   // Of the value that is open, and of the elements within it.
   Key* key_ = nullptr;
   std::string text_;

@@ -54,9 +54,9 @@ class Staying final : public Relation {
   std::optional<VertexSet> all_;
 };
 
-class Names final : public Relation {
+class NameTest final : public Relation {
  public:
-  Names(Spec spec, const Values& values)
+  NameTest(Spec spec, const Values& values)
       : Relation(std::move(spec)),
         values_(values),
         vertices_({identity(), 0, &context()}),
@@ -76,7 +76,7 @@ class Names final : public Relation {
 
   class Reader final : public RowReader {
    public:
-    explicit Reader(Names& owner)
+    explicit Reader(NameTest& owner)
         : predicate_(*as<Condition>(owner.spec().path)->predicate),
           verdicts_(owner.verdicts_.data()),
           names_(owner.values_, owner.context().graph, owner.context().budget),
@@ -205,7 +205,7 @@ RelationPtr make_leaf(Spec spec) {
 }
 
 RelationPtr make_condition(Spec spec, const Values& values) {
-  return std::make_shared<Names>(std::move(spec), values);
+  return std::make_shared<NameTest>(std::move(spec), values);
 }
 
 }  // namespace waymark::query

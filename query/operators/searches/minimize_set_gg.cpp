@@ -11,7 +11,7 @@ namespace waymark::query {
 namespace {
 
 // A settled item of some row.
-struct Item {
+struct Settled {
   Length length;
   VertexId vertex;
   Trail trail;
@@ -29,7 +29,7 @@ struct Caller {
 // `targets` are the settled vertices. Only an exit's items are ever read again, so only it keeps
 // their lengths.
 struct Row : RowBase<Row> {
-  Chain<Item> results{};
+  Chain<Settled> results{};
   Chain<Caller> callers{};
   std::uint32_t head_start = 0;  // the length that led to the first call of the box, or less
   bool is_repeated = false;      // whether another thread has that call too
@@ -60,7 +60,7 @@ class MinimizeSetGG final : public Search {
     goal_ = nullptr;
     if (!chart_.terminals().may_derive(chart_.root(), origin)) return;
     goal_ = &call(chart_.root(), origin, 0);
-    goal_->results.for_each_chunk([&](std::span<const Item> items) {
+    goal_->results.for_each_chunk([&](std::span<const Settled> items) {
       found_.insert(found_.end(), items.begin(), items.end());
     });
   }
@@ -70,7 +70,7 @@ class MinimizeSetGG final : public Search {
     for (; taken < steps && goal_ != nullptr && !queue_.empty(); ++taken) settle_next();
     std::size_t at = finds.size();
     finds.resize(at + found_.size());
-    for (const Item& item : found_) finds.set(at++, item.vertex, item.length, item.trail);
+    for (const Settled& item : found_) finds.set(at++, item.vertex, item.length, item.trail);
     pacer_.tick(found_.size());
     found_.clear();
     return taken;
@@ -142,14 +142,14 @@ class MinimizeSetGG final : public Search {
     if (!chart_.insert(row, candidate.vertex)) return;
     if (!queued_.empty()) queued_.erase({&row, candidate.vertex});
 
-    const Item item{length_at(priority, row), candidate.vertex,
-                    trails_ ? trails_->add(candidate.piece) : Trail::empty};
+    const Settled item{length_at(priority, row), candidate.vertex,
+                       trails_ ? trails_->add(candidate.piece) : Trail::empty};
     const State& state = chart_.state_of(row);
     for (const Move& move : state.moves) follow(row, item, move);
     if (state.is_exit) give_result(row, item);
   }
 
-  void follow(Row& row, Item item, const Move& move) {
+  void follow(Row& row, Settled item, const Move& move) {
     pacer_.tick();
     switch (move.kind) {
       case Move::Kind::skip:
@@ -175,7 +175,7 @@ class MinimizeSetGG final : public Search {
     }
   }
 
-  void extend(Row& next, Item item, Arc arc, Vertices targets) {
+  void extend(Row& next, Settled item, Arc arc, Vertices targets) {
     pacer_.tick(targets.size());
     for (const VertexId target : targets)
       offer(next, target, plus(item.length, 1), TrailPiece::extend(item.trail, arc, target));
@@ -183,13 +183,13 @@ class MinimizeSetGG final : public Search {
 
   void await(Row& callee, const Caller& caller) {
     if (!chart_.is_complete(callee)) callee.callers.push(caller, chart_.round_arena());
-    callee.results.for_each_chunk([&](std::span<const Item> results) {
+    callee.results.for_each_chunk([&](std::span<const Settled> results) {
       pacer_.tick(results.size());
-      for (const Item& result : results) join(caller, result);
+      for (const Settled& result : results) join(caller, result);
     });
   }
 
-  void give_result(Row& row, Item result) {
+  void give_result(Row& row, Settled result) {
     row.results.push(result, chart_.arena_of(row));
     if (&row == goal_) found_.push_back(result);
     row.callers.for_each_chunk([&](std::span<const Caller> callers) {
@@ -198,7 +198,7 @@ class MinimizeSetGG final : public Search {
     });
   }
 
-  [[gnu::always_inline]] void join(const Caller& caller, Item result) {
+  [[gnu::always_inline]] void join(const Caller& caller, Settled result) {
     offer(*caller.next, result.vertex, plus(caller.length, result.length),
           TrailPiece::join(caller.trail, result.trail));
   }
@@ -213,7 +213,7 @@ class MinimizeSetGG final : public Search {
   FlatMap<std::pair<const Row*, VertexId>, Length> queued_;  // the least length of each
   bool has_head_starts_ = true;
   const Row* goal_ = nullptr;
-  Buffer<Item> found_;  // results of the goal that have not been handed out
+  Buffer<Settled> found_;  // results of the goal that have not been handed out
   std::shared_ptr<Trails> trails_;
 };
 

@@ -8,7 +8,7 @@
 namespace waymark::query {
 namespace {
 
-constexpr std::size_t kGrowth = 8;  // how many times its states a network may become
+constexpr std::size_t kMostGrowth = 8;  // how many times its states a network may become
 
 // The calls of one box.
 struct Callers {
@@ -100,7 +100,7 @@ Vector<State> inline_boxes(const Network& network) {
       pacer.tick(8);
       const Move call = states[number].moves[at];
       if (call.kind != Move::Kind::call || !is_copied[call.callee->entry] ||
-          states.size() > kGrowth * network.states.size())
+          states.size() > kMostGrowth * network.states.size())
         continue;
       const auto [copy, is_new] = copies.try_emplace({call.callee, call.to});
       if (is_new) copy->second = copy_box(*call.callee, call.to, network, states);

@@ -13,7 +13,7 @@ namespace {
 
 using namespace std::string_literals;
 
-constexpr std::string_view kPeople = "ann\tknows\tbob\ncy\tlikes\tbob\n";
+constexpr std::string_view kTwoEdges = "ann\tknows\tbob\ncy\tlikes\tbob\n";
 
 // A grammar whose one word is `a`, 2 to the power of `doublings` times.
 std::string doubling_grammar(int doublings) {
@@ -23,7 +23,7 @@ std::string doubling_grammar(int doublings) {
 }
 
 TEST_F(Command, WritesPathsInEveryFormat) {
-  import(kPeople);
+  import(kTwoEdges);
   const auto in_format = [&](const char* format) {
     return output({"query", "db", "knows/^likes", "--paths", "--format", format});
   };
@@ -43,13 +43,13 @@ TEST_F(Command, WritesPathsInEveryFormat) {
 }
 
 TEST_F(Command, RepeatsNoKeyInJson) {
-  import(kPeople);
+  import(kTwoEdges);
   EXPECT_EQ(output({"query", "db", "ans(x, x, y) <- (x, knows, y)", "--format", "jsonl"}),
             "{\"x\":\"ann\",\"y\":\"bob\"}\n");
 }
 
 TEST_F(Command, WritesCountsAndMissingValues) {
-  import(kPeople);
+  import(kTwoEdges);
   const auto in_format = [&](const char* format) {
     return output({"query", "db", "ans(x, z, count(y)) <- (x, %, y), optional (x, likes, z)",
                    "--order-by", "x:desc", "--format", format});
@@ -72,7 +72,7 @@ TEST_F(Command, ShortensTypedLiteralsInATable) {
 }
 
 TEST_F(Command, TakesEndsFromFlagsAndFiles) {
-  import(kPeople);
+  import(kTwoEdges);
   const auto count = [&](const char* sources) {
     return output({"query", "db", "%", "--count", "--to", "bob", "--to", "cy", "--from-file", "-"},
                   sources);
@@ -82,7 +82,7 @@ TEST_F(Command, TakesEndsFromFlagsAndFiles) {
 }
 
 TEST_F(Command, AnswersYesOrNo) {
-  import(kPeople);
+  import(kTwoEdges);
   const std::string yes = "ans() <- (x, knows, y)";
   const std::string no = "ans() <- (x, knows, x)";
   EXPECT_EQ(output({"query", "db", yes}), "\n\n");

@@ -5,7 +5,7 @@
 namespace waymark::test {
 namespace {
 
-constexpr std::string_view kPeople = "ann\tknows\tbob\nbob\tknows\tcy\nbob\tlives in\tZoë\n";
+constexpr std::string_view kResidents = "ann\tknows\tbob\nbob\tknows\tcy\nbob\tlives in\tZoë\n";
 constexpr std::string_view kPrompt = "waymark> ";
 
 class Shell : public Process {
@@ -24,7 +24,7 @@ class Shell : public Process {
 };
 
 TEST_F(Command, ShowsTablesAndProgressOnATerminal) {
-  folder.write("g.tsv", kPeople);
+  folder.write("g.tsv", kResidents);
   for (const Arguments& arguments :
        {Arguments{"import", "db", "g.tsv"}, {"index", "db"}, {"check", "db"}})
     EXPECT_HOLDS(Process(folder, arguments, Process::Wiring::terminal).finish().out, "\r\x1b[K");
@@ -34,7 +34,7 @@ TEST_F(Command, ShowsTablesAndProgressOnATerminal) {
 }
 
 TEST_F(Command, ShellTakesQueriesOverSeveralLines) {
-  import(kPeople);
+  import(kResidents);
   Shell shell(folder);
   shell.type("ans(x) <- (x, knows, y), # more\n");
   shell.await("..> ");
@@ -49,7 +49,7 @@ TEST_F(Command, ShellTakesQueriesOverSeveralLines) {
 }
 
 TEST_F(Command, ShellCompletesLabelsAndKeepsItsHistory) {
-  import(kPeople);
+  import(kResidents);
   {
     Shell shell(folder);
     EXPECT_HOLDS(shell.ask("kn\t/\"li\t\n"), "ann     Zoë");
@@ -60,14 +60,14 @@ TEST_F(Command, ShellCompletesLabelsAndKeepsItsHistory) {
 }
 
 TEST_F(Command, ShellSeesWhatIsWrittenMeanwhile) {
-  import(kPeople);
+  import(kResidents);
   Shell shell(folder);
   output({"update", "db", "-"}, "+\tcy\tlikes\tann\n");
   EXPECT_HOLDS(shell.ask("likes\n"), "cy      ann");
 }
 
 TEST_F(Command, ShellLeavesAloneAHistoryThatIsNoFile) {
-  import(kPeople);
+  import(kResidents);
   const std::filesystem::path history = folder / ".waymark_history";
   ASSERT_EQ(mkfifo(history.c_str(), 0644), 0);
   const std::filesystem::perms mode = std::filesystem::status(history).permissions();
@@ -93,7 +93,7 @@ TEST_F(Command, ShellSurvivesCtrlC) {
 }
 
 TEST_F(Command, ShellRunsAScript) {
-  import(std::string(kPeople) + "x\t<http://e.org/p>\ty\n");
+  import(std::string(kResidents) + "x\t<http://e.org/p>\ty\n");
   EXPECT_EQ(
       output({"shell", "db"},
              "PREFIX e: <http://e.org/>\n.set --no-header --count\ne:p\n"

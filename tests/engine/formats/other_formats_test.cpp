@@ -10,8 +10,6 @@ namespace {
 
 using namespace std::string_literals;
 
-const ImportOptions kLabelled{.label = "e"};
-
 // Under its own name and under none, with each line end and in each encoding.
 void expect_however_saved(const char* name, const std::string& text, const Items& items,
                           const ImportOptions& options = {}) {

@@ -9,8 +9,6 @@
 namespace waymark::test {
 namespace {
 
-const ImportOptions kLabelled{.label = "e"};
-
 void expect_question(std::string_view text, const char* flag, const ImportOptions& options = {}) {
   EXPECT_HOLDS(read_file("-", text, options).error, flag) << text.substr(0, 200);
 }

@@ -14,6 +14,8 @@ namespace waymark::test {
 // An edge is "source|label|target", and a vertex that has none is its name.
 using Items = std::set<std::string>;
 
+inline const ImportOptions kLabelled{.label = "e"};
+
 struct Reading {
   Items items;
   std::string summary;  // how it was read, and the remarks

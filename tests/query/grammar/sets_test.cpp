@@ -31,7 +31,7 @@ using Pair = std::pair<VertexId, VertexId>;
 using Pairs = std::vector<Pair>;
 using Names = std::vector<std::string>;
 
-const Labels kFamilyLabels{"a", "b", "in_1", "in_2", "in_3", "out_1", "out_2", "out_"};
+const Labels kLabelsWithFamilies{"a", "b", "in_1", "in_2", "in_3", "out_1", "out_2", "out_"};
 const std::string kAlias =
     "V -> (M? ^a)* (M | ^f_$i V f_$i)? (a M?)*\n"
     "M -> ^d V d";
@@ -247,7 +247,7 @@ TEST_F(Sets, OfRandomGrammarsAgreeWithTheNaiveEvaluator) {
   for (unsigned seed = 0; seed < 80 && !HasFailure(); ++seed) {
     Random random(seed);
     const bool has_families = seed % 3 == 0;
-    load(has_families ? random.graph({.vertices = 6, .edges = 24, .labels = kFamilyLabels})
+    load(has_families ? random.graph({.vertices = 6, .edges = 24, .labels = kLabelsWithFamilies})
                       : random.graph());
     for (int round = 0; round < 6; ++round) {
       const Query query =
@@ -270,7 +270,7 @@ TEST_F(Sets, KeepTheValuesOfVariablesAcrossCalls) {
   const Expr s = defined("S");
   for (unsigned seed = 0; seed < 5; ++seed) {
     Random random(seed);
-    load(random.graph({.vertices = 6, .edges = 26, .labels = kFamilyLabels}));
+    load(random.graph({.vertices = 6, .edges = 26, .labels = kLabelsWithFamilies}));
     for (const Expr& body : {in_i / s / out_i, in_i / in_j / s / out_j / out_i,
                              in_i / s / in_j / s / (out_i | out_j), in_i / s / a / out_i,
                              (in_i | a) / s / (out_i | inverse(in_i)), s / in_i / s / out_i / s}) {
