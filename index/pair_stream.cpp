@@ -20,8 +20,11 @@ void copy_wide(VertexId* to, const VertexId* from) {
 }  // namespace
 
 PairStream::PairStream(const storage::View& view, std::uint32_t block_bound,
-                       const storage::BlockSet& blocks, const Budget& budget)
-    : reader_(view, block_bound), blocks_(&blocks), budget_(&budget) {}
+                       const storage::BlockSet& blocks, bool is_first_time, const Budget& budget)
+    : reader_(view, block_bound),
+      blocks_(&blocks),
+      is_first_time_(is_first_time),
+      budget_(&budget) {}
 
 PairRun PairStream::next() {
   constexpr std::size_t kStep = 8;
@@ -54,26 +57,11 @@ PairRun PairStream::next() {
   return {sources_.data(), targets_.data(), gathered};
 }
 
-std::uint64_t PairStream::next_member(std::uint64_t block) const {
-  block = std::max<std::uint64_t>(block, blocks_->first_word() * 64);
-  const std::size_t end = blocks_->end_word();
-  std::size_t word = block / 64;
-  if (word >= end) return kNoBlock;
-  if (const bits::Word rest = *blocks_->words_from(word) >> (block % 64); rest != 0)
-    return block + std::countr_zero(rest);
-  for (++word; word + 4 <= end; word += 4) {
-    const bits::Word* four = blocks_->words_from(word);
-    if ((four[0] | four[1] | four[2] | four[3]) != 0) break;
-  }
-  while (word < end && *blocks_->words_from(word) == 0) ++word;
-  return word == end ? kNoBlock : word * 64 + std::countr_zero(*blocks_->words_from(word));
-}
-
 // Moves to the next chunk that may hold pairs of a member.
 bool PairStream::open_chunk() {
   const std::vector<storage::BlockEntry>& fences = reader_.directory().fences;
   if (next_chunk_ == fences.size()) return false;
-  const std::uint64_t member = next_member(raw(fences[next_chunk_].block));
+  const std::uint64_t member = blocks_->next(raw(fences[next_chunk_].block), kNoBlock);
   if (member == kNoBlock) {
     next_chunk_ = fences.size();
     return false;
@@ -81,7 +69,7 @@ bool PairStream::open_chunk() {
   if (next_chunk_ + 1 < fences.size() && raw(fences[next_chunk_ + 1].block) < member)
     next_chunk_ = reader_.directory().find({static_cast<BlockId>(member), {}, {}});
   budget_->check();
-  chunk_ = reader_.chunk(next_chunk_++, *blocks_);
+  chunk_ = reader_.chunk(next_chunk_++, is_first_time_ ? blocks_ : nullptr);
   next_block_ = std::max<std::uint64_t>(member, chunk_->first_block);
   end_block_ = std::min<std::uint64_t>(chunk_->end_block(), blocks_->end_word() * 64);
   return true;

@@ -15,9 +15,10 @@ namespace waymark::index {
 
 class PairStream {
  public:
-  // All three must outlive the stream, and `blocks` must not be empty.
+  // The view, the blocks and the budget must outlive the stream, and `blocks` must not be empty.
+  // If they are asked for the first time, they may never be again, and so are not cached.
   PairStream(const storage::View& view, std::uint32_t block_bound, const storage::BlockSet& blocks,
-             const Budget& budget);
+             bool is_first_time, const Budget& budget);
 
   PairRun next();
 
@@ -27,13 +28,12 @@ class PairStream {
   static constexpr std::size_t kGathered = 1024;
   using Column = std::array<VertexId, kGathered + kLongRun + storage::Chunk::kSlack>;
 
-  // The first member from `block` on, or kNoBlock.
-  std::uint64_t next_member(std::uint64_t block) const;
   bool open_chunk();
   bool find_runs();
 
   storage::BlockReader reader_;
   const storage::BlockSet* blocks_;
+  bool is_first_time_;
   const Budget* budget_;
 
   std::size_t next_chunk_ = 0;

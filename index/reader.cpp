@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <boost/container/small_vector.hpp>
+#include <mutex>
+#include <set>
 #include <utility>
 
 #include "index/cores/core.h"
@@ -50,6 +52,7 @@ struct Selection::State {
   const storage::View* view;
   std::shared_ptr<const Manifest> manifest;
   Budget* budget;
+  bool is_cold;
 
   std::shared_ptr<const storage::Posting> posting;  // the blocks, until they are combined
   BlockSet combined{};
@@ -73,11 +76,13 @@ Selection& Selection::operator=(Selection&&) noexcept = default;
 Selection::~Selection() = default;
 
 void Selection::intersect(const Selection& other) {
+  state_->is_cold |= other.state_->is_cold;
   state_->intersect(other.state_->blocks(), other.state_->most_pairs);
 }
 
 void Selection::unite(const Selection& other) {
   State& state = *state_;
+  state.is_cold |= other.state_->is_cold;
   state.combined = BlockSet::union_of(state.blocks(), other.state_->blocks(), *state.budget);
   state.posting.reset();
   state.least_pairs = std::max(state.least_pairs, other.state_->least_pairs);
@@ -86,6 +91,7 @@ void Selection::unite(const Selection& other) {
 
 void Selection::subtract(const Selection& other) {
   State& state = *state_;
+  state.is_cold |= other.state_->is_cold;
   state.combined = BlockSet::difference(state.blocks(), other.state_->blocks(), *state.budget);
   state.posting.reset();
   state.least_pairs -= std::min(state.least_pairs, other.state_->most_pairs);
@@ -109,18 +115,49 @@ double Selection::estimated_pairs() const {
                     static_cast<double>(state.most_pairs));
 }
 
+std::size_t Selection::cold_chunks() const {
+  const State& state = *state_;
+  if (!state.is_cold || state.blocks().empty()) return 0;
+  const std::uint32_t bound = state.manifest->summary.block_bound();
+  const storage::BlockReader reader(*state.view, bound);
+  const std::vector<storage::BlockEntry>& fences = reader.directory().fences;
+  std::size_t chunks = 0;
+  for (std::size_t at = 0; at < fences.size(); ++at) {
+    const std::size_t last = at + 1 < fences.size() ? raw(fences[at + 1].block) : bound;
+    chunks += state.blocks().next(raw(fences[at].block), last + 1) <= last ? 1 : 0;
+  }
+  return chunks;
+}
+
 PairRun Selection::next() {
   State& state = *state_;
   if (!state.stream) {
     if (state.blocks().empty()) return {};
     state.stream = std::make_unique<PairStream>(*state.view, state.manifest->summary.block_bound(),
-                                                state.blocks(), *state.budget);
+                                                state.blocks(), state.is_cold, *state.budget);
   }
   return state.stream->next();
 }
 
+class Reader::ColdPostings {
+ public:
+  bool has_any(const storage::View& view, const Names& names) {
+    const std::lock_guard lock(mutex_);
+    bool found = false;
+    for (const std::string& name : names) {
+      if (!storage::is_posting_cached(view, name)) names_.insert(name);
+      found = found || names_.contains(name);
+    }
+    return found;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::set<std::string> names_;
+};
+
 Reader::Reader(const storage::View& view, std::shared_ptr<const Manifest> manifest)
-    : view_(&view), manifest_(std::move(manifest)) {}
+    : view_(&view), manifest_(std::move(manifest)), cold_(std::make_shared<ColdPostings>()) {}
 
 std::optional<Reader> Reader::open(const storage::View& view) {
   std::shared_ptr<const Manifest> manifest = read_manifest(view);
@@ -142,8 +179,9 @@ std::optional<Selection> Reader::select(const Cpq& query, Budget& budget) const 
     return std::nullopt;
 
   const std::uint32_t bound = manifest_->summary.block_bound();
-  auto state = std::make_unique<Selection::State>(
-      Selection::State{view_, manifest_, &budget, storage::posting(*view_, names.front(), bound)});
+  const bool is_cold = cold_->has_any(*view_, names);
+  auto state = std::make_unique<Selection::State>(Selection::State{
+      view_, manifest_, &budget, is_cold, storage::posting(*view_, names.front(), bound)});
   for (std::size_t at = 1; at < names.size() && !state->blocks().empty(); ++at) {
     const std::shared_ptr<const storage::Posting> next = storage::posting(*view_, names[at], bound);
     state->intersect(next->blocks, next->pairs);

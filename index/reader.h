@@ -37,6 +37,9 @@ class Selection {
   std::uint64_t blocks() const;
   // For the planner: exact for one posting, else estimated without reading the pairs.
   double estimated_pairs() const;
+  // For the planner too: how many chunks its pairs lie in if it has not been asked for lately, and
+  // otherwise none.
+  std::size_t cold_chunks() const;
 
   // The next pairs, each once; an empty run at the end. A run lasts until the next call.
   PairRun next();
@@ -67,6 +70,9 @@ class Reader {
   Reader(const storage::View& view, std::shared_ptr<const Manifest> manifest);
   const storage::View* view_;
   std::shared_ptr<const Manifest> manifest_;
+  // The postings that were not cached when this reader first asked for them.
+  class ColdPostings;
+  std::shared_ptr<ColdPostings> cold_;
 };
 
 }  // namespace waymark::index

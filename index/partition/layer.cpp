@@ -35,7 +35,7 @@ void read_arc(const storage::Graph& graph, Arc arc, std::span<ArcRow> rows, std:
   scan_relation(graph.view(), storage::edges_of(arc), [&](auto, const storage::PairPage& page) {
     budget.check();
     require(page.bound() <= layer.vertices() && begin + page.size() <= end);
-    std::copy_n(page.row_at(0).data(), page.size(), &layer.targets[begin]);
+    std::ranges::copy(page.seconds(), &layer.targets[begin]);
     for (std::size_t at = 0; at < page.firsts().size(); ++at) {
       if (filled == 0 || rows[filled - 1].source != page.firsts()[at]) {
         require(filled < rows.size());

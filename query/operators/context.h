@@ -22,7 +22,6 @@ struct Context {
       : budget(std::move(limits)),
         graph(view),
         index_use(use),
-        index(use == IndexUse::never ? std::nullopt : index::Reader::open(view)),
         threads(thread_count(thread_limit)) {}
 
   VertexSet empty_set() { return {graph.vertex_bound(), budget}; }
@@ -41,8 +40,8 @@ struct Context {
   Budget budget;
   const storage::Graph graph;
   const IndexUse index_use;
-  const std::optional<index::Reader> index;  // none under IndexUse::never
-  unsigned threads;                          // at least 1
+  std::optional<index::Reader> index;  // set by a planner that may read it
+  unsigned threads;                    // at least 1
 
   // Kept by Crew.
   bool threads_are_busy = false;

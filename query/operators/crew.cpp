@@ -12,10 +12,10 @@ using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
 constexpr std::chrono::nanoseconds kStrideTime = 40us;
-constexpr std::chrono::nanoseconds kTimeBeforeThreads = 150us;
-constexpr std::chrono::nanoseconds kTimeLeftForThreads = 600us;
+constexpr std::chrono::nanoseconds kTimeBeforeThreads = 80us;
+constexpr std::chrono::nanoseconds kTimeLeftForThreads = 250us;
 constexpr std::size_t kStridesInRound = 512;  // for each thread
-constexpr std::size_t kBlocksInRound = 32;    // likewise
+constexpr std::size_t kBlocksInRound = 16;    // likewise
 // Rows that come faster than this gain nothing from a thread, as they then cross between caches.
 constexpr std::chrono::nanoseconds kCheapRow = 2ns;
 // With lengths, paths and spare room. All buffers together get a small share of the memory left.

@@ -40,7 +40,9 @@ class RowReader {
   virtual ~RowReader() = default;
 
   // The targets of a vertex of the graph, each once, in no set order. Valid until the next call.
-  Vertices row(VertexId source) { return table_ != nullptr ? table_->row(source) : find(source); }
+  [[gnu::always_inline]] Vertices row(VertexId source) {
+    return table_ != nullptr ? table_->row(source) : find(source);
+  }
   // Whether the row has a vertex of `among`, where null allows any.
   bool any(VertexId source, const VertexSet* among = nullptr) {
     return table_ != nullptr && among == nullptr ? table_->has_row(source)

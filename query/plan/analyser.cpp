@@ -8,6 +8,7 @@
 #include "query/logic/conjunctive.h"
 #include "query/operators/paths/lookup.h"
 #include "query/plan/first_steps.h"
+#include "storage/support/sort_unique.h"
 
 namespace waymark::query {
 namespace {
@@ -25,6 +26,12 @@ constexpr double kShareThatStays = 0.5;
 bool is_closure(const Path& path) {
   if (is<Repeat>(path) && !as<Repeat>(path)->max) return true;
   return is<Concat, Choice, Repeat>(path) && std::ranges::any_of(parts_of(path), is_closure);
+}
+
+void add_arcs(const Path& path, std::vector<Arc>& arcs) {
+  if (const Arc* arc = as<Arc>(path)) arcs.push_back(*arc);
+  if (is<Labels>(path)) std::ranges::copy(arcs_of(path), std::back_inserter(arcs));
+  for (const Path& part : parts_of(path)) add_arcs(part, arcs);
 }
 
 // A relation that pairs so many vertices with themselves.
@@ -206,6 +213,23 @@ void Analyser::analyse_cycle(Analysis& own) {
   if (is<Identity>(p) || cycle.p_is_implied || cycle.q_is_implied) own.cycle = cycle;
 }
 
+// What the first lookup of a path costs more than reading its labels would. The next one is planned
+// as if all were cached, so a query that comes again gets the plan that is best in the long run.
+double Analyser::cold_surcharge(const Analysis& own, double blocks, double pairs) {
+  const std::size_t chunks = own.selection->cold_chunks();
+  if (chunks == 0) return 0;
+  std::vector<Arc> arcs;
+  add_arcs(own.path, arcs);
+  sort_unique(arcs);
+  double tables = 0;
+  for (const Arc arc : arcs) {
+    if (context_.graph.cached_table(arc)) continue;
+    tables += kColdTableCost + kColdEdgeCost * static_cast<double>(context_.graph.stats(arc).edges);
+  }
+  return std::max(0.0, static_cast<double>(chunks) * kColdChunkCost + pairs * kColdPairCost +
+                           blocks * kColdBlockCost - tables);
+}
+
 // The index knows the size too, better than any estimate.
 void Analyser::try_index(Analysis& own) {
   if (!may_be_covered(own)) return;
@@ -213,8 +237,9 @@ void Analyser::try_index(Analysis& own) {
   if (!own.selection) return;
   Figures& figures = own.figures;
   const double pairs = own.selection->estimated_pairs();
-  figures.lookup = kOperatorCost + static_cast<double>(own.selection->blocks()) * kBlockCost +
-                   pairs * kIndexPairCost;
+  const auto blocks = static_cast<double>(own.selection->blocks());
+  figures.lookup = kOperatorCost + blocks * kBlockCost + pairs * kIndexPairCost +
+                   cold_surcharge(own, blocks, pairs);
   if (figures.is_table) return;
   const Figures sized = Figures::of_size(pairs, figures.sources, figures.targets);
   figures = {pairs,           sized.sources,    sized.targets, sized.out_squares, sized.in_squares,

@@ -99,6 +99,7 @@ class Analyser {
   void analyse_choice(Analysis& own);
   void analyse_repeat(Analysis& own, const Repeat& form);
   void try_index(Analysis& own);
+  double cold_surcharge(const Analysis& own, double blocks, double pairs);
 
   bool may_be_covered(const Analysis& part) const {
     return index_ != nullptr && part.diameter <= index_->k();

@@ -46,6 +46,12 @@ Path with_guard(const Path& path) {
   return is<Identity>(guard) ? path : concat({guard, path});
 }
 
+const index::Reader* open_index(Context& context) {
+  if (context.index_use != IndexUse::never && !context.index)
+    context.index = index::Reader::open(context.graph.view());
+  return context.index ? &*context.index : nullptr;
+}
+
 Demand within_search(Demand demand) { return {demand.rows * kRowsInSearch, false}; }
 
 // The rows that an operator computes if it computes them beforehand.
@@ -56,7 +62,7 @@ double stored_rows(Demand demand) { return (demand.announced ? demand : Demand{}
 Planner::Planner(Program& program, Context& context, bool reads_index)
     : program_(program),
       context_(context),
-      analyse_(context, reads_index && context.index ? &*context.index : nullptr),
+      analyse_(context, reads_index ? open_index(context) : nullptr),
       shared_(context.budget),
       label_sets_(context.budget),
       tuples_(context.budget) {}

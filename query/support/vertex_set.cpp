@@ -1,17 +1,32 @@
 #include "query/support/vertex_set.h"
 
 #include <algorithm>
+#include <array>
+#include <cstring>
 #include <utility>
 
 namespace waymark::query {
+namespace {
+
+constexpr std::size_t kClosureRowTicks = 4;
+// Rows are gathered in pieces of this width, up to about so many vertices at a time.
+constexpr std::size_t kPiece = 8;
+constexpr std::size_t kGathered = 1024;
+// A byte for each vertex pays while the bytes fit the processor's cache, and once there are so many
+// insertions for each word.
+constexpr std::size_t kMostMarkedWords = 4096;
+constexpr std::size_t kMarksForWord = 8;
+
+}  // namespace
 
 VertexSet::VertexSet(std::uint32_t bound, Budget& budget)
-    : words_(bits::words_for(bound), &budget), slots_(budget) {}
+    : words_(bits::words_for(bound), &budget), slots_(budget), marks_(budget) {}
 
 VertexSet::VertexSet(const Buffer<bits::Word>& words)
     : words_(words.size(), words.get_allocator().budget()),
       slots_(words.get_allocator()),
-      size_(bits::count(words.data(), words.size())) {
+      size_(bits::count(words.data(), words.size())),
+      marks_(words.get_allocator()) {
   list(words.data());
   std::ranges::copy(words, words_.data());
 }
@@ -19,7 +34,8 @@ VertexSet::VertexSet(const Buffer<bits::Word>& words)
 VertexSet::VertexSet(const VertexSet& other)
     : words_(other.words_.size(), other.slots_.get_allocator().budget()),
       slots_(other.members().begin(), other.members().end(), other.slots_.get_allocator()),
-      size_(other.size_) {
+      size_(other.size_),
+      marks_(other.marks_.get_allocator()) {
   if (size_ > words_.size()) {
     std::ranges::copy(other.words(), words_.data());
   } else {
@@ -30,13 +46,147 @@ VertexSet::VertexSet(const VertexSet& other)
 VertexSet::VertexSet(VertexSet&& other) noexcept
     : words_(std::move(other.words_)),
       slots_(std::move(other.slots_)),
-      size_(std::exchange(other.size_, 0)) {}
+      size_(std::exchange(other.size_, 0)),
+      marks_(std::move(other.marks_)) {}
 
 VertexSet& VertexSet::operator=(VertexSet other) noexcept {
   std::swap(words_, other.words_);
   std::swap(slots_, other.slots_);
   std::swap(size_, other.size_);
+  std::swap(marks_, other.marks_);
   return *this;
+}
+
+// Copies the rows of the first sources into the spare slots, and returns their length. The end of a
+// loop over each short row would be mispredicted, while this copy has a fixed width.
+inline std::size_t VertexSet::gather(const PairTable& table, Vertices& sources) {
+  const PairTable::Finder finder = table.finder();
+  const VertexId* const table_end = table.targets().data() + table.size();
+  const Vertices wanted = sources;
+  if (size_ + kGathered + kPiece > slots_.size()) grow(kGathered + kPiece);
+  VertexId* const slots = slots_.data() + size_;
+  std::size_t length = 0;
+  std::size_t taken = 0;
+  for (; taken < wanted.size(); ++taken) {
+    const Vertices row = finder.row(wanted[taken]);
+    if (length + row.size() > kGathered) break;
+    if (static_cast<std::size_t>(table_end - row.data()) < row.size() + kPiece) [[unlikely]] {
+      std::ranges::copy(row, slots + length);
+    } else {
+      std::size_t copied = 0;
+      do {
+        std::memcpy(slots + length + copied, row.data() + copied, kPiece * sizeof(VertexId));
+      } while ((copied += kPiece) < row.size());
+    }
+    length += row.size();
+  }
+  if (taken == 0) {  // a row that is too long for that
+    const Vertices row = finder.row(wanted[taken++]);
+    if (size_ + row.size() > slots_.size()) grow(row.size());
+    std::ranges::copy(row, slots_.data() + size_);
+    length = row.size();
+  }
+  sources = wanted.subspan(taken);
+  return length;
+}
+
+std::size_t VertexSet::insert_rows(const PairTable& table, Vertices sources, Pacer& pacer) {
+  std::size_t pairs = 0;
+  while (!sources.empty()) {
+    const std::size_t rows = sources.size();
+    const std::size_t gathered = gather(table, sources);
+    const std::size_t taken = rows - sources.size();
+    pacer.tick(gathered + taken);
+    pairs += gathered;
+    if (words_.size() <= kMostMarkedWords &&
+        gathered * rows > kMarksForWord * words_.size() * taken)
+      return pairs + insert_by_marks(table, sources, gathered, pacer);
+    insert({slots_.data() + size_, gathered});
+  }
+  return pairs;
+}
+
+// Where many vertices fall in few words, each bit that is set waits for the one before. Writing a
+// byte waits for nothing.
+std::size_t VertexSet::insert_by_marks(const PairTable& table, Vertices sources,
+                                       std::size_t gathered, Pacer& pacer) {
+  Vector<std::uint8_t> marks = std::move(marks_);  // so that a failure leaves none set
+  marks.resize(64 * words_.size());
+  std::uint8_t* const bytes = marks.data();
+  std::size_t pairs = 0;
+  while (true) {
+    for (const VertexId vertex : Vertices(slots_.data() + size_, gathered))
+      bytes[raw(vertex)] = 0x80;
+    if (sources.empty()) break;
+    const std::size_t rows = sources.size();
+    pairs += gathered = gather(table, sources);
+    pacer.tick(gathered + rows - sources.size());
+  }
+  std::array<bits::Word, 32> fresh;
+  for (std::size_t first = 0; first < words_.size(); first += fresh.size()) {
+    const std::size_t count = std::min(fresh.size(), words_.size() - first);
+    if (size_ + 64 * count + bits::kExpandSlack > slots_.size())
+      grow(64 * count + bits::kExpandSlack);
+    bits::pack(bytes + 64 * first, count, fresh.data());
+    for (std::size_t at = 0; at < count; ++at) {
+      bits::Word& word = words_.data()[first + at];
+      word |= fresh[at] &= ~word;
+    }
+    size_ += bits::expand(fresh.data(), count, static_cast<std::uint32_t>(64 * first),
+                          slots_.data() + size_);
+  }
+  marks_ = std::move(marks);
+  return pairs;
+}
+
+// Goes on from the last member for as long as there is one way on, to a new vertex, as up most of a
+// hierarchy. Returns the number of steps.
+inline std::size_t VertexSet::follow_path(const PairTable& table) {
+  const PairTable::Finder finder = table.finder();
+  bits::Word* const words = words_.data();
+  VertexId* const first = slots_.data() + size_;
+  VertexId* const end = first + std::min(slots_.size() - size_, kGathered);
+  VertexId* next = first;
+  for (VertexId vertex = next[-1]; next != end; *next++ = vertex) {
+    const Vertices row = finder.row(vertex);
+    if (row.size() != 1 || bits::test(words, raw(row[0]))) break;
+    vertex = row[0];
+    bits::set(words, raw(vertex));
+  }
+  const auto steps = static_cast<std::size_t>(next - first);
+  size_ += steps;
+  return steps;
+}
+
+std::size_t VertexSet::insert_closure(std::span<const PairTable* const> tables, std::size_t& next,
+                                      std::size_t widest, Pacer& pacer) {
+  std::array<VertexId, 512> sources;  // a copy, as the slots may move
+  std::size_t pairs = 0;
+  std::size_t at = next;
+  while (at < size_ && size_ - at < widest) {
+    if (size_ - at >= kSeveralRows) {
+      const std::size_t count = std::min(size_ - at, sources.size());
+      std::copy_n(slots_.data() + std::exchange(at, at + count), count, sources.data());
+      for (const PairTable* table : tables)
+        pairs += insert_rows(*table, {sources.data(), count}, pacer);
+      continue;
+    }
+    if (tables.size() == 1 && at + 1 == size_) {
+      const std::size_t steps = follow_path(*tables[0]);
+      pacer.tick(kClosureRowTicks * steps);
+      pairs += steps;
+      at += steps;
+    }
+    const VertexId vertex = slots_[at++];
+    for (const PairTable* table : tables) {
+      const Vertices row = table->row(vertex);
+      pairs += row.size();
+      pacer.tick(row.size() + kClosureRowTicks);
+      insert(row);
+    }
+  }
+  next = at;
+  return pairs;
 }
 
 void VertexSet::grow(std::size_t more) {

@@ -49,7 +49,7 @@ class VertexSet {
 
   // The inner loop of most evaluators. Whether a vertex is new cannot be predicted, so it is
   // written in any case, and counted only if it is.
-  void insert(Vertices vertices) {
+  [[gnu::always_inline]] void insert(Vertices vertices) {
     if (size_ + vertices.size() > slots_.size()) [[unlikely]]
       grow(vertices.size());
     bits::Word* const words = words_.data();
@@ -63,6 +63,16 @@ class VertexSet {
     }
     size_ = static_cast<std::size_t>(next - slots_.data());
   }
+
+  // From so many rows on, insert_rows() is quicker than insert() for each.
+  static constexpr std::size_t kSeveralRows = 5;
+  // Inserts the rows of all the sources, which must not lie in this set, and returns their length.
+  std::size_t insert_rows(const PairTable& table, Vertices sources, Pacer& pacer);
+  // Inserts the rows of the members from position `next` on, the new ones included, and moves
+  // `next` past them. It stops early if `widest` of them are waiting. Returns the length of the
+  // rows.
+  std::size_t insert_closure(std::span<const PairTable* const> tables, std::size_t& next,
+                             std::size_t widest, Pacer& pacer);
 
   template <class Function>
   void keep_if(Function keep) {
@@ -91,6 +101,10 @@ class VertexSet {
   }
 
  private:
+  std::size_t gather(const PairTable& table, Vertices& sources);
+  std::size_t insert_by_marks(const PairTable& table, Vertices sources, std::size_t gathered,
+                              Pacer& pacer);
+  std::size_t follow_path(const PairTable& table);
   void grow(std::size_t more);
   void clear_words();
   void list(const bits::Word* words);
@@ -98,6 +112,7 @@ class VertexSet {
   ClearWords words_;        // a bit is set only while its vertex is among the members
   Buffer<VertexId> slots_;  // the members, then spare room
   std::size_t size_ = 0;
+  Vector<std::uint8_t> marks_;  // scratch, a byte for each vertex, all clear between calls
 };
 
 // Where no set stands for all vertices.

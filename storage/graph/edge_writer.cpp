@@ -16,15 +16,25 @@ Buffer<Pair> transposed(const Buffer<Pair>& pairs) {
   return swapped;
 }
 
+struct HubDegree final : Page {
+  explicit HubDegree(std::uint64_t edges = 0) : degree(edges) {}
+  static HubDegree decode(std::string_view bytes) {
+    return HubDegree(Decoder(bytes, "the degree of a hub").varint());
+  }
+  std::size_t bytes() const override { return sizeof *this; }
+
+  std::uint64_t degree;  // 0 if it is not stored
+};
+
 // Adding up so many cached pages is quicker than asking the disk for the sum.
-constexpr std::size_t kMostCountedPages = 16;
+constexpr std::size_t kMostCountedPages = 4;
 
 std::uint64_t stored_degree(const View& view, RelationReader& edges, Arc arc,
                             std::uint32_t source) {
   const RelationReader::PageRange pages = edges.pages_of_row(source);
   if (pages.end - pages.begin > kMostCountedPages) {
-    if (const auto value = view.get(Family::edges, hub_key(arc, source)))
-      return Decoder(*value, "the degree of a hub").varint();
+    const auto hub = read_page<HubDegree>(view, Family::edges, hub_key(arc, source));
+    if (hub->degree > 0) return hub->degree;
   }
   std::uint64_t degree = 0;
   edges.for_row(source, [&](Vertices piece) { degree += piece.size(); });
@@ -95,6 +105,7 @@ void EdgeWriter::change_degree(Arc arc, std::uint32_t source, std::uint64_t befo
     std::string value;
     put_varint(value, after);
     transaction_.put(Family::edges, hub_key(arc, source), std::move(value));
+    transaction_.keep(Family::edges, hub_key(arc, source), std::make_shared<HubDegree>(after));
   } else if (before > kHubDegree) {
     transaction_.erase(Family::edges, hub_key(arc, source));
   }

@@ -159,8 +159,7 @@ PairTable Graph::read_table(Arc arc, Charged<VertexId, false> allocator) const {
     edges += page.size();
     if (allocator.budget() != nullptr) allocator.budget()->check();
     if (page.bound() > vertex_bound()) throw_damaged("an edge names a vertex out of range");
-    for (std::size_t row = 0; row < page.firsts().size(); ++row)
-      table.add_row(VertexId{page.firsts()[row]}, page.row_at(row));
+    table.add_rows(page.firsts(), page.starts(), page.seconds());
   });
   if (edges != figures.edges) throw_damaged("a page of edges is missing");
   return std::move(table).finish();

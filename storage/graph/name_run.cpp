@@ -1,23 +1,8 @@
 #include "storage/graph/name_run.h"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 
-#include "storage/support/budget.h"
-
 namespace waymark::storage {
-namespace {
-
-// One call for all the pages of a fresh block costs half as much as a fault for each. It is only
-// advice, which an old kernel declines.
-void populate(void* memory, std::size_t bytes) {
-  constexpr std::size_t kPageBytes = 4096;
-  if (std::align(kPageBytes, kPageBytes, memory, bytes) != nullptr)
-    madvise(memory, bytes / kPageBytes * kPageBytes, MADV_POPULATE_WRITE);
-}
-
-}  // namespace
 
 std::shared_ptr<const NameRun> NameRun::cached(const View& view, DictionaryId id,
                                                std::uint32_t number) {
@@ -54,14 +39,9 @@ NameRun::NameRun(const View& view, DictionaryId id, std::uint32_t number) {
     return true;
   });
 
-  const std::size_t words = size_ + 1 + starts[size_] / sizeof(std::uint32_t) + 1;
-  bytes_ = words * sizeof(std::uint32_t);
-  starts_ = std::make_unique_for_overwrite<std::uint32_t[]>(words);
-  populate(starts_.get(), bytes_);
-  char* const own_text =
-      reinterpret_cast<char*>(std::copy_n(starts.data(), size_ + 1, starts_.get()));
-  std::copy_n(text.data(), starts[size_], own_text);
-  text_ = own_text;
+  starts_.assign(starts.data(), starts.data() + size_ + 1);
+  text_.resize(starts[size_]);
+  std::copy_n(text.data(), text_.size(), text_.data());
 }
 
 }  // namespace waymark::storage

@@ -11,6 +11,7 @@
 #include "storage/graph/layout.h"
 #include "storage/graph/pages.h"
 #include "storage/store/view.h"
+#include "storage/support/budget.h"
 
 namespace waymark::storage {
 
@@ -32,20 +33,21 @@ class NameRun final : public Page {
                                              std::uint32_t number);
 
   NameRun(const View& view, DictionaryId id, std::uint32_t number);
-  std::size_t bytes() const override { return sizeof *this + bytes_; }
+  std::size_t bytes() const override {
+    return sizeof *this + starts_.size() * sizeof(starts_[0]) + text_.size();
+  }
 
   // Empty for an ID that is not in use, and for a long name.
   std::string_view name(std::uint32_t slot) const {
     if (slot >= size_) return {};
-    return {text_ + starts_[slot], text_ + starts_[slot + 1]};
+    return {text_.data() + starts_[slot], text_.data() + starts_[slot + 1]};
   }
   void prefetch(std::uint32_t slot) const { __builtin_prefetch(&starts_[std::min(slot, size_)]); }
 
  private:
   std::uint32_t size_ = 0;
-  std::size_t bytes_ = 0;
-  std::unique_ptr<std::uint32_t[]> starts_;  // and after them, the text
-  const char* text_ = nullptr;
+  Buffer<std::uint32_t> starts_;
+  Buffer<char> text_;
 };
 
 }  // namespace waymark::storage

@@ -11,14 +11,6 @@
 namespace waymark::storage {
 namespace {
 
-// The next of an ascending run, stored as its distance from the least value that it could have.
-std::uint32_t next_ascending(Decoder& in, std::uint64_t& least) {
-  const std::uint64_t value = least + in.varint32();
-  in.require(value <= std::numeric_limits<std::uint32_t>::max());
-  least = value + 1;
-  return static_cast<std::uint32_t>(value);
-}
-
 void put_ascending(Packer& out, std::uint32_t value, std::uint32_t& least) {
   out.varint(value - least);
   least = value + 1;
@@ -107,18 +99,33 @@ PairPage PairPage::decode(std::string_view bytes) {
   page.firsts_.resize(rows);
   page.starts_.resize(rows + 1);
   page.seconds_.resize(size);
+  std::array<std::uint32_t, 3 * kCapacity> numbers;
+  in.varints({numbers.data(), 2 * rows + size});
+
+  // Rows end unpredictably, so one loop takes their heads, and another all the second numbers.
+  std::array<std::uint8_t, kCapacity> starts_row{};
   std::uint64_t least_first = 0;
   std::size_t at = 0;
   for (std::size_t row = 0; row < rows; ++row) {
-    page.firsts_[row] = next_ascending(in, least_first);
-    const std::size_t end = at + in.varint32() + 1;
-    in.require(end <= size);
-    std::uint64_t least = 0;
-    for (; at < end; ++at) page.seconds_[at] = VertexId{next_ascending(in, least)};
-    page.starts_[row + 1] = static_cast<std::uint16_t>(end);
-    page.bound_ = std::max({page.bound_, least_first, least});
+    in.require(at < size);
+    starts_row[at] = 1;
+    least_first += numbers[2 * row + at];
+    page.firsts_[row] = static_cast<std::uint32_t>(least_first++);
+    at += std::size_t{numbers[2 * row + at + 1]} + 1;
+    page.starts_[row + 1] = static_cast<std::uint16_t>(at);
   }
   in.require(at == size);
+  std::uint64_t bound = least_first;
+  std::uint64_t least = 0;
+  std::size_t heads = 0;
+  for (at = 0; at < size; ++at) {
+    heads += 2 * std::size_t{starts_row[at]};
+    least = (least & (std::uint64_t{starts_row[at]} - 1)) + numbers[heads + at];
+    page.seconds_[at] = VertexId{static_cast<std::uint32_t>(least++)};
+    bound = std::max(bound, least);
+  }
+  in.require(bound <= std::uint64_t{1} << 32);
+  page.bound_ = bound;
   if (rows > 0) page.first_row_ = page.firsts_.front();
   page.end_row_ = least_first;
   if (in.done()) return page;
@@ -303,10 +310,12 @@ NamePage NamePage::decode(std::string_view bytes) {
   Decoder in(bytes, "a page of names");
   NamePage page;
   page.long_names_ = in.varint();
+  std::array<std::uint32_t, kCapacity> sizes;
+  in.varints(sizes);
+  std::uint32_t end = 0;
   for (std::uint32_t slot = 0; slot < kCapacity; ++slot) {
-    const std::size_t size = in.varint();
-    in.require(size <= (page.is_long(slot) ? 0 : kLongestInline));
-    page.starts_[slot + 1] = static_cast<std::uint16_t>(page.starts_[slot] + size);
+    in.require(sizes[slot] <= (page.is_long(slot) ? 0 : kLongestInline));
+    page.starts_[slot + 1] = static_cast<std::uint16_t>(end += sizes[slot]);
   }
   page.text_ = std::string(in.bytes(page.starts_.back()));
   in.expect_end();

@@ -55,6 +55,9 @@ class PairPage final : public Page {
   // Above every number in the page.
   std::uint64_t bound() const { return bound_; }
   std::span<const std::uint32_t> firsts() const { return firsts_; }
+  // All rows, one after the other; row i spans starts()[i] to starts()[i + 1].
+  Vertices seconds() const { return seconds_; }
+  std::span<const std::uint16_t> starts() const { return starts_; }
   Vertices row_at(std::size_t position) const {
     return {seconds_.data() + starts_[position], seconds_.data() + starts_[position + 1]};
   }

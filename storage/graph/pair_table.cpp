@@ -172,8 +172,23 @@ void PairTable::Builder::add_row(VertexId source, Vertices targets) {
     table_.sources_.push_back(source);
     table_.offsets_.push_back(0);
   }
-  table_.targets_.insert(table_.targets_.end(), targets.begin(), targets.end());
+  table_.targets_.resize(table_.targets_.size() + targets.size());
+  std::ranges::copy_backward(targets, table_.targets_.end());
   table_.offsets_.back() = static_cast<std::uint32_t>(table_.targets_.size());
+}
+
+void PairTable::Builder::add_rows(std::span<const std::uint32_t> sources,
+                                  std::span<const std::uint16_t> starts, Vertices targets) {
+  if (sources.empty()) return;
+  const auto base = static_cast<std::uint32_t>(table_.targets_.size());
+  add_row(VertexId{sources[0]}, targets);  // the loop below gives the rest to their own rows
+  const std::size_t first = table_.sources_.size() - 1;
+  table_.sources_.resize(first + sources.size());
+  table_.offsets_.resize(first + sources.size() + 1);
+  for (std::size_t row = 0; row < sources.size(); ++row) {
+    table_.sources_[first + row] = VertexId{sources[row]};
+    table_.offsets_[first + row + 1] = base + starts[row + 1];
+  }
 }
 
 PairTable PairTable::Builder::finish() && {

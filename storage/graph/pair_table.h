@@ -21,6 +21,26 @@ class PairTable {
  public:
   class Builder;
 
+  // Finds rows. A hot loop keeps a copy in registers, where it would read the table's members again
+  // after each of its writes.
+  struct Finder {
+    std::span<const bits::Word> present;
+    const std::uint32_t* ranks;
+    const std::uint32_t* offsets;
+    const VertexId* targets;
+
+    std::uint32_t position(VertexId source) const {
+      const bits::Word below = (bits::Word{1} << (raw(source) % 64)) - 1;
+      return ranks[raw(source) / 64] + bits::popcount(present[raw(source) / 64] & below);
+    }
+    [[gnu::always_inline]] Vertices row(VertexId source) const {
+      if (raw(source) / 64 >= present.size()) return {targets, targets};
+      const std::uint32_t at = position(source);
+      const std::uint32_t has = bits::test(present.data(), raw(source)) ? 1 : 0;
+      return {targets + offsets[at], targets + offsets[at + has]};
+    }
+  };
+
   PairTable() = default;
 
   // From pairs in any order, which may repeat.
@@ -46,20 +66,13 @@ class PairTable {
     return raw(source) / 64 < present_.size() && bits::test(present_.data(), raw(source));
   }
   // The position in sources() of a vertex that has a row.
-  std::uint32_t position(VertexId source) const {
-    const bits::Word below = (bits::Word{1} << (raw(source) % 64)) - 1;
-    return ranks_[raw(source) / 64] + bits::popcount(present_[raw(source) / 64] & below);
-  }
+  std::uint32_t position(VertexId source) const { return finder().position(source); }
   Vertices row_at(std::size_t position) const {
     return {targets_.data() + offsets_[position], targets_.data() + offsets_[position + 1]};
   }
   // Empty for a vertex with no row.
-  Vertices row(VertexId source) const {
-    if (raw(source) / 64 >= present_.size()) return {};
-    const std::uint32_t at = position(source);
-    const std::uint32_t has = bits::test(present_.data(), raw(source)) ? 1 : 0;
-    return {targets_.data() + offsets_[at], targets_.data() + offsets_[at + has]};
-  }
+  [[gnu::always_inline]] Vertices row(VertexId source) const { return finder().row(source); }
+  Finder finder() const { return {present_, ranks_.data(), offsets_.data(), targets_.data()}; }
   bool contains(VertexId source, VertexId target) const;
 
  private:
@@ -88,6 +101,9 @@ class PairTable::Builder {
   void reserve(std::size_t rows, std::size_t pairs);
   // `targets` ascend. Giving the last source again extends its row; an empty row is skipped.
   void add_row(VertexId source, Vertices targets);
+  // As add_row() for each source, whose row spans starts[i] to starts[i + 1] and is not empty.
+  void add_rows(std::span<const std::uint32_t> sources, std::span<const std::uint16_t> starts,
+                Vertices targets);
   PairTable finish() &&;
 
  private:

@@ -17,7 +17,7 @@ constexpr std::size_t kMostKeptChanges = 1024;
 
 // A value is stored afresh once what was appended to it would slow its reading.
 constexpr bool may_append(std::size_t changes, std::size_t size) {
-  return changes <= 16 + size / 8;
+  return changes <= 16 + size / 4;
 }
 
 // How many of `pairs` go in the next page.

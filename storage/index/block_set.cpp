@@ -59,6 +59,21 @@ std::size_t BlockSet::count(std::size_t begin, std::size_t end) const {
          in_word_below(begin);
 }
 
+std::uint64_t BlockSet::next(std::uint64_t begin, std::uint64_t end) const {
+  begin = std::max<std::uint64_t>(begin, first_word_ * 64);
+  const std::size_t stop = bits::words_for(std::min<std::uint64_t>(end, end_word() * 64));
+  std::size_t word = begin / 64;
+  if (word >= stop) return end;
+  if (const bits::Word rest = *words_from(word) >> (begin % 64); rest != 0)
+    return std::min(end, begin + std::countr_zero(rest));
+  for (++word; word + 4 <= stop; word += 4) {
+    const bits::Word* four = words_from(word);
+    if ((four[0] | four[1] | four[2] | four[3]) != 0) break;
+  }
+  while (word < stop && *words_from(word) == 0) ++word;
+  return word == stop ? end : std::min(end, word * 64 + std::countr_zero(*words_from(word)));
+}
+
 std::vector<BlockId> BlockSet::members(std::size_t limit) const {
   std::vector<BlockId> blocks;
   for (std::size_t word = first_word_; word < end_word() && blocks.size() < limit; ++word) {

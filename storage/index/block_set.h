@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "storage/support/bits.h"
@@ -17,8 +18,8 @@ class BlockSet {
  public:
   BlockSet() = default;
   // The first and the last of the words, if there are any, are not zero.
-  BlockSet(std::size_t first_word, std::span<const bits::Word> words)
-      : first_word_(first_word), words_(words.begin(), words.end()) {}
+  BlockSet(std::size_t first_word, Buffer<bits::Word> words)
+      : first_word_(first_word), words_(std::move(words)) {}
 
   static BlockSet intersection(const BlockSet& a, const BlockSet& b, Budget& budget);
   static BlockSet union_of(const BlockSet& a, const BlockSet& b, Budget& budget);
@@ -37,6 +38,8 @@ class BlockSet {
   std::size_t count() const { return bits::count(words_.data(), words_.size()); }
   // Of the blocks from `begin` up to `end`.
   std::size_t count(std::size_t begin, std::size_t end) const;
+  // The first member from `begin` on, or `end` if there is none below that.
+  std::uint64_t next(std::uint64_t begin, std::uint64_t end) const;
   // The lowest `limit` members.
   std::vector<BlockId> members(std::size_t limit = SIZE_MAX) const;
   std::size_t bytes() const { return words_.capacity() * sizeof(bits::Word); }

@@ -21,11 +21,10 @@ class BlockReader {
   BlockReader(const View& view, std::uint32_t block_bound);
 
   const ChunkDirectory& directory() const { return *directory_; }
-  // A chunk, patched, with at least the wanted blocks. It lasts until the next call. The first time
-  // that a chunk is asked for, only those are decoded, into memory that is used again. To decode
-  // and cache all of it costs several times more, which pays only for a chunk that is asked for
-  // again.
-  std::shared_ptr<const Chunk> chunk(std::size_t index, const BlockSet& wanted);
+  // A chunk, patched. It lasts until the next call. If the chunk has not been asked for before, and
+  // `wanted` is not null, only those blocks are decoded, into memory that is used again. To decode
+  // and cache all of it costs several times more, which pays only if it is asked for again.
+  std::shared_ptr<const Chunk> chunk(std::size_t index, const BlockSet* wanted);
   // The whole chunk from the disk, which leaves the cache alone.
   Chunk read_chunk(std::size_t index) const;
 

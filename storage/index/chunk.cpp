@@ -1,6 +1,7 @@
 #include "storage/index/chunk.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstring>
 #include <limits>
@@ -13,7 +14,7 @@ namespace waymark::storage {
 namespace {
 
 constexpr std::uint64_t kMaxId = std::numeric_limits<std::uint32_t>::max();
-constexpr char kSequelMark = 2;
+constexpr char kPatchSequelMark = 2;
 constexpr const char* kChunkName = "a chunk of the index";
 
 void write_pairs(Packer& out, const VertexId* sources, const VertexId* targets, std::size_t from,
@@ -36,24 +37,43 @@ void read_outline(Decoder& in, ChunkOutline& outline) {
   in.require(outline.first_block + blocks <= kMaxId);
   outline.offsets.resize(blocks + 1);
   std::uint64_t pairs = 0;
-  Decoder sizes = in;  // a copy stays in registers
-  for (std::uint32_t& offset : std::span(outline.offsets).subspan(1))
-    offset = static_cast<std::uint32_t>(pairs += sizes.varint32());
-  in = sizes;
+  const std::span<std::uint32_t> ends = std::span(outline.offsets).subspan(1);
+  in.varints(ends);
+  for (std::uint32_t& end : ends) end = static_cast<std::uint32_t>(pairs += end);
   in.require(pairs <= std::min<std::uint64_t>(in.left() / 2, kMaxId));
 }
 
-void read_pairs(Decoder& in, Chunk& chunk, std::size_t from, std::size_t to) {
+// Turns the stored steps of a block's pairs into the pairs.
+void sum_steps(const Decoder& in, Chunk& chunk, std::size_t from, std::size_t to) {
   std::uint64_t source = 0;
   std::uint64_t least_target = 0;
   for (std::size_t at = from; at < to; ++at) {
-    const std::uint32_t step = in.varint32();
-    const std::uint64_t target = in.varint32() + (step == 0 ? least_target : 0);
+    const std::uint32_t step = raw(chunk.sources[at]);
+    const std::uint64_t target =
+        raw(chunk.targets[at]) + (least_target & (step == 0 ? ~std::uint64_t{0} : 0));
     source += step;
     in.require((source | target) <= kMaxId);
     chunk.sources[at] = static_cast<VertexId>(source);
     chunk.targets[at] = static_cast<VertexId>(target);
     least_target = target + 1;
+  }
+}
+
+void read_steps(Decoder& in, Chunk& chunk, std::size_t from, std::size_t to) {
+  constexpr std::size_t kFewPairs = 4;
+  std::array<std::uint32_t, 1024> steps;
+  while (to - from > kFewPairs) {
+    const std::size_t pairs = std::min(to - from, steps.size() / 2);
+    in.varints({steps.data(), 2 * pairs});
+    for (std::size_t at = 0; at < pairs; ++at) {
+      chunk.sources[from + at] = VertexId{steps[2 * at]};
+      chunk.targets[from + at] = VertexId{steps[2 * at + 1]};
+    }
+    from += pairs;
+  }
+  for (; from < to; ++from) {
+    chunk.sources[from] = VertexId{in.varint32()};
+    chunk.targets[from] = VertexId{in.varint32()};
   }
 }
 
@@ -168,8 +188,9 @@ Chunk decode_chunk(std::string_view bytes) {
   Chunk chunk;
   read_outline(in, chunk);
   chunk.allocate_columns();
+  read_steps(in, chunk, 0, chunk.size());
   for (std::size_t block = 0; block + 1 < chunk.offsets.size(); ++block)
-    read_pairs(in, chunk, chunk.offsets[block], chunk.offsets[block + 1]);
+    sum_steps(in, chunk, chunk.offsets[block], chunk.offsets[block + 1]);
   in.expect_end();
   return chunk;
 }
@@ -197,7 +218,8 @@ void decode_excerpt(std::string_view bytes, const BlockSet& wanted, Chunk& into)
       std::fill_n(offsets + done + 1, at - done, std::uint32_t{offsets[done]});
       done = at + 1;
       offsets[done] = offsets[at] + (passed - start);
-      read_pairs(in, into, offsets[at], offsets[done]);
+      read_steps(in, into, offsets[at], offsets[done]);
+      sum_steps(in, into, offsets[at], offsets[done]);
     }
   }
   std::fill(offsets + done + 1, offsets + into.offsets.size(), offsets[done]);
@@ -223,7 +245,7 @@ std::string encode_patch(std::span<const BlockChange> patch) {
 }
 
 std::string encode_patch_sequel(std::span<const BlockChange> changes) {
-  return kSequelMark + encode_patch(changes);
+  return kPatchSequelMark + encode_patch(changes);
 }
 
 Patch decode_patch(std::string_view bytes) {
@@ -233,7 +255,7 @@ Patch decode_patch(std::string_view bytes) {
   std::size_t part = 0;  // where the last one starts
   while (!in.done()) {
     const std::uint8_t added = in.byte();
-    if (added == kSequelMark) {
+    if (added == kPatchSequelMark) {
       part = changes.size();
       continue;
     }

@@ -1,24 +1,21 @@
 #include "storage/index/postings.h"
 
-#include <roaring/roaring.h>
-
 #include <algorithm>
 #include <cmath>
-#include <new>
 #include <optional>
 #include <utility>
 
 #include "storage/index/appending.h"
+#include "storage/index/bitmap.h"
 #include "storage/store/codec.h"
 #include "storage/store/packing.h"
-#include "storage/support/machine.h"
 
 namespace waymark::storage {
 namespace {
 
 constexpr char kBitmapTag = 'b';
 constexpr char kHeadTag = 'h';
-constexpr const char* kWhat = "a posting of the index";
+constexpr const char* kPostingName = "a posting of the index";
 
 std::string key_of(char tag, std::string_view name) {
   std::string key(1, tag);
@@ -46,43 +43,6 @@ struct HeadPage final : Page {
   std::size_t stored_bytes = 0;
   std::optional<Posting> whole;
 };
-
-// CRoaring does not check all of its allocations, so room for them is made sure of beforehand.
-constexpr std::size_t kRoaringBytes = 32 << 10;
-
-struct FreeBitmap {
-  void operator()(roaring_bitmap_t* bitmap) const { roaring_bitmap_free(bitmap); }
-};
-using Bitmap = std::unique_ptr<roaring_bitmap_t, FreeBitmap>;
-
-Bitmap to_bitmap(std::span<const BlockId> blocks) {
-  require_headroom(kRoaringBytes + 8 * blocks.size());
-  Bitmap bitmap(
-      roaring_bitmap_of_ptr(blocks.size(), reinterpret_cast<const std::uint32_t*>(blocks.data())));
-  if (!bitmap) throw std::bad_alloc();
-  return bitmap;
-}
-
-// Checks the frame but not the values. CRoaring itself prints when it fails, and trusts a negative
-// number of containers.
-Bitmap deserialize(std::string_view bytes) {
-  constexpr unsigned kCookieWithCount = 12346;  // of the portable format
-  Decoder in(bytes, kWhat);
-  const bool has_count = in.byte() == (kCookieWithCount & 0xff);
-  in.require(!has_count || in.bytes(7).back() == 0);
-  in.require(roaring_bitmap_portable_deserialize_size(bytes.data(), bytes.size()) == bytes.size());
-  require_headroom(kRoaringBytes + 4 * bytes.size());
-  Bitmap bitmap(roaring_bitmap_portable_deserialize_safe(bytes.data(), bytes.size()));
-  in.require(bitmap != nullptr);
-  return bitmap;
-}
-
-std::string serialize(const Bitmap& bitmap) {
-  roaring_bitmap_run_optimize(bitmap.get());
-  std::string bytes(roaring_bitmap_portable_size_in_bytes(bitmap.get()), '\0');
-  roaring_bitmap_portable_serialize(bitmap.get(), bytes.data());
-  return bytes;
-}
 
 std::shared_ptr<HeadPage> read_head(const View& view, std::string_view key,
                                     std::uint32_t block_bound) {
@@ -167,14 +127,9 @@ void fold(Transaction& transaction, std::string_view name, PostingHead& head,
     transaction.erase(Family::postings, key);
     return;
   }
-  Bitmap bitmap = to_bitmap(head.toggles);
-  if (head.has_bitmap) {
-    // Decoding the members has vouched for these bytes.
-    Bitmap stored = deserialize(bitmap_bytes(transaction, name));
-    roaring_bitmap_xor_inplace(stored.get(), bitmap.get());
-    bitmap = std::move(stored);
-  }
-  transaction.put(Family::postings, key, serialize(bitmap));
+  transaction.put(Family::postings, key,
+                  head.has_bitmap ? toggle_in_bitmap(bitmap_bytes(transaction, name), head.toggles)
+                                  : encode_bitmap(head.toggles));
   transaction.keep(Family::postings, key, std::move(whole));
   head.toggles.clear();
   head.has_bitmap = true;
@@ -205,7 +160,7 @@ std::string encode_posting_sequel(const PostingHead& change) {
 }
 
 PostingHead decode_posting_head(std::string_view bytes, std::uint32_t block_bound) {
-  Decoder in(bytes, kWhat);
+  Decoder in(bytes, kPostingName);
   PostingHead head;
   head.toggles.reserve(in.left());
   std::size_t parts = 0;
@@ -229,41 +184,9 @@ PostingHead decode_posting_head(std::string_view bytes, std::uint32_t block_boun
   return head;
 }
 
-BlockSet decode_bitmap(std::string_view bytes, std::uint32_t block_bound) {
-  const Bitmap bitmap = deserialize(bytes);
-  struct Collected {
-    std::uint32_t bound;
-    std::uint32_t least = 0;  // that the next block may be
-    std::size_t first_word = 0;
-    Buffer<bits::Word> words{};
-  } collected{block_bound};
-  const auto collect = [](std::uint32_t block, void* state) {
-    auto& [bound, least, first_word, words] = *static_cast<Collected*>(state);
-    if (block >= bound || block < least) return false;
-    least = block + 1;
-    if (words.empty()) first_word = block / 64;
-    while (first_word + words.size() <= block / 64) words.push_back(0);
-    words.back() |= bits::Word{1} << block % 64;
-    return true;
-  };
-  // So that no allocation can fail below CRoaring's frames.
-  collected.words.reserve(bits::words_for(block_bound));
-  const Decoder in(bytes, kWhat);
-  in.require(roaring_iterate(bitmap.get(), collect, &collected));
-  BlockSet blocks(collected.first_word, collected.words);
-
-  // CRoaring sizes its buffers by the count that each container of 65,536 blocks claims.
-  std::uint64_t below = 0;
-  for (std::uint64_t begin = 0; begin < block_bound; begin += 1 << 16) {
-    below += blocks.count(begin, begin + (1 << 16));
-    in.require(roaring_bitmap_rank(bitmap.get(), static_cast<std::uint32_t>(begin + 0xffff)) ==
-               below);
-  }
-  in.require(roaring_bitmap_get_cardinality(bitmap.get()) == below);
-  return blocks;
+bool is_posting_cached(const View& view, std::string_view name) {
+  return view.cached(Family::postings, key_of(kHeadTag, name)) != nullptr;
 }
-
-std::string encode_bitmap(std::span<const BlockId> blocks) { return serialize(to_bitmap(blocks)); }
 
 std::shared_ptr<const Posting> posting(const View& view, std::string_view name,
                                        std::uint32_t block_bound) {

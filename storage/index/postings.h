@@ -39,14 +39,14 @@ struct PostingHead {
 std::string encode_posting_head(const PostingHead& head);
 // What to append to an encoded head, for it to take these counts and toggle these blocks too.
 std::string encode_posting_sequel(const PostingHead& change);
-// Both refuse a block that is not below `block_bound`.
+// Refuses a block that is not below `block_bound`.
 PostingHead decode_posting_head(std::string_view bytes, std::uint32_t block_bound);
-BlockSet decode_bitmap(std::string_view bytes, std::uint32_t block_bound);
-std::string encode_bitmap(std::span<const BlockId> blocks);
 
 // Through the page cache.
 std::shared_ptr<const Posting> posting(const View& view, std::string_view name,
                                        std::uint32_t block_bound);
+// Whether it has been read or written lately.
+bool is_posting_cached(const View& view, std::string_view name);
 
 // Visits the sets in the order of their names, and leaves the cache alone.
 void for_each_posting(const View& view, std::uint32_t block_bound,

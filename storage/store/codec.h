@@ -1,9 +1,13 @@
 // The encodings that keys and values are made of, and the one bounds-checked way to read them.
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -47,6 +51,14 @@ inline std::string numbered_key(char tag, std::uint32_t number) {
   return key;
 }
 
+template <class Number>
+Number little_endian(const char* bytes) {
+  std::array<char, sizeof(Number)> copy;
+  std::copy_n(bytes, copy.size(), copy.data());
+  if constexpr (std::endian::native == std::endian::big) std::ranges::reverse(copy);
+  return std::bit_cast<Number>(copy);
+}
+
 // Reads what the functions above wrote, and throws Fault::damaged on anything else.
 class Decoder {
  public:
@@ -85,6 +97,9 @@ class Decoder {
     require(value <= std::numeric_limits<std::uint32_t>::max());
     return static_cast<std::uint32_t>(value);
   }
+
+  // Fills `out` with such numbers, which for more than a few is much quicker.
+  void varints(std::span<std::uint32_t> out);
 
   // A number of items that follow, each of a byte or more, and so one that is safe to reserve.
   std::size_t count() {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <mutex>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 namespace waymark::storage {
@@ -23,9 +24,9 @@ class DeferringMemtable final : public Rep {
     return handle;
   }
   void Insert(rocksdb::KeyHandle handle) override {
-    const std::string_view key = UserKey(allocated_).ToStringView();
+    const std::size_t hash = std::hash<std::string_view>()(UserKey(allocated_).ToStringView());
     const std::lock_guard lock(waiting_mutex_);
-    waiting_.push_back({key, waiting_.size(), handle});
+    waiting_.push_back({hash, waiting_.size(), handle});
   }
 
   bool Contains(const char* entry) const override { return settled().Contains(entry); }
@@ -38,13 +39,13 @@ class DeferringMemtable final : public Rep {
 
  private:
   struct Entry {
-    std::string_view key;
+    std::size_t key_hash;
     std::size_t arrival;
     rocksdb::KeyHandle handle;
   };
 
-  // The skip list, with every entry so far. It takes them quickest in its own order: by key, and
-  // then the newest first.
+  // The skip list, with every entry so far. It takes them in any order, but quickest if those of
+  // one key come together, the newest first.
   Rep& settled() const {
     const std::lock_guard settling(settling_mutex_);
     std::vector<Entry> entries;
@@ -53,8 +54,7 @@ class DeferringMemtable final : public Rep {
       entries.swap(waiting_);
     }
     std::ranges::sort(entries, [](const Entry& one, const Entry& other) {
-      const int order = one.key.compare(other.key);
-      return order != 0 ? order < 0 : one.arrival > other.arrival;
+      return std::tie(one.key_hash, other.arrival) < std::tie(other.key_hash, one.arrival);
     });
     for (const Entry& entry : entries) ordered_->Insert(entry.handle);
     return *ordered_;

@@ -31,7 +31,7 @@ class ImpatientClock final : public rocksdb::SystemClockWrapper {
 }  // namespace
 
 // No option turns the timer off, so this stands in for DBImpl::StartPeriodicTaskScheduler of the
-// shared library, and passes on the calls that are not Waymark's. A static RocksDB keeps its own.
+// shared library, and passes on the calls that are not Waymark's.
 #define WAYMARK_START_TIMER "_ZN7rocksdb6DBImpl26StartPeriodicTaskSchedulerEv"
 [[gnu::weak, gnu::visibility("default")]] rocksdb::Status start_timer(void* database) __asm__(
     WAYMARK_START_TIMER);
@@ -41,6 +41,10 @@ rocksdb::Status start_timer(void* database) {
   if (original == nullptr) return rocksdb::Status::OK();
   return reinterpret_cast<decltype(&start_timer)>(original)(database);
 }
+
+// The same for a static RocksDB, whose calls storage/CMakeLists.txt has the linker send here.
+rocksdb::Status skip_timer(void* database) __asm__("__wrap_" WAYMARK_START_TIMER);
+rocksdb::Status skip_timer(void* /*database*/) { return rocksdb::Status::OK(); }
 
 Environment::WithoutTimer::WithoutTimer() { is_timer_unwanted = true; }
 Environment::WithoutTimer::~WithoutTimer() { is_timer_unwanted = false; }

@@ -1,5 +1,7 @@
 #include "storage/support/bits.h"
 
+#include <algorithm>
+#include <array>
 #include <bit>
 #include <cstring>
 
@@ -39,7 +41,17 @@ WAYMARK_LOOP std::size_t expand_loop(const Word* words, std::size_t size, std::u
   return written;
 }
 
-constexpr Kernels kPortable{"portable", unite_loop, intersect_loop, count_loop, expand_loop};
+void pack_loop(std::uint8_t* bytes, std::size_t size, Word* words) {
+  for (std::size_t i = 0; i < size; ++i) {
+    Word word = 0;
+    for (std::size_t bit = 0; bit < 64; ++bit) word |= Word{bytes[64 * i + bit]} >> 7 << bit;
+    words[i] = word;
+  }
+  std::fill_n(bytes, 64 * size, 0);
+}
+
+constexpr Kernels kPortable{"portable", unite_loop,  intersect_loop,
+                            count_loop, expand_loop, pack_loop};
 
 #if defined(__x86_64__)
 
@@ -55,6 +67,55 @@ WAYMARK_AVX2 auto with_avx2(Arguments... arguments) {
 template <auto kLoop, class... Arguments>
 WAYMARK_AVX512 auto with_avx512(Arguments... arguments) {
   return kLoop(arguments...);
+}
+
+// For each byte, the positions of its set bits, a byte each.
+constexpr auto kPositions = [] {
+  std::array<std::uint64_t, 256> positions{};
+  for (unsigned byte = 0; byte < positions.size(); ++byte)
+    for (unsigned bit = 8; bit-- > 0;)
+      if ((byte >> bit & 1) != 0) positions[byte] = positions[byte] << 8 | bit;
+  return positions;
+}();
+
+// Either way it writes more than it finds, rather than take a branch for each bit.
+WAYMARK_AVX2 std::size_t expand_avx2(const Word* words, std::size_t size, std::uint32_t base,
+                                     void* out) {
+  constexpr int kFewBits = 4;
+  auto* next = static_cast<char*>(out);
+  for (std::size_t i = 0; i < size; ++i, base += 64) {
+    Word word = words[i];
+    if (word == 0) continue;
+    if (const int found = std::popcount(word); found <= kFewBits) {
+      for (int at = 0; at < kFewBits; ++at, word &= word - 1) {
+        const auto bit = static_cast<std::uint32_t>(base + _tzcnt_u64(word));
+        std::memcpy(next + at * sizeof bit, &bit, sizeof bit);
+      }
+      next += found * sizeof base;
+      continue;
+    }
+    __m256i offset = _mm256_set1_epi32(static_cast<int>(base));
+    for (int byte = 0; byte < 8; ++byte, word >>= 8) {
+      const __m128i positions = _mm_cvtsi64_si128(static_cast<long long>(kPositions[word & 0xff]));
+      _mm256_storeu_si256(reinterpret_cast<__m256i*>(next),
+                          _mm256_add_epi32(offset, _mm256_cvtepu8_epi32(positions)));
+      next += std::popcount(word & 0xff) * sizeof base;
+      offset = _mm256_add_epi32(offset, _mm256_set1_epi32(8));
+    }
+  }
+  return static_cast<std::size_t>(next - static_cast<char*>(out)) / sizeof base;
+}
+
+WAYMARK_AVX2 void pack_avx2(std::uint8_t* bytes, std::size_t size, Word* words) {
+  auto* halves = reinterpret_cast<__m256i*>(bytes);
+  for (std::size_t i = 0; i < size; ++i, halves += 2) {
+    const auto low = static_cast<std::uint32_t>(_mm256_movemask_epi8(_mm256_loadu_si256(halves)));
+    const auto high =
+        static_cast<std::uint32_t>(_mm256_movemask_epi8(_mm256_loadu_si256(halves + 1)));
+    words[i] = Word{high} << 32 | low;
+    _mm256_storeu_si256(halves, _mm256_setzero_si256());
+    _mm256_storeu_si256(halves + 1, _mm256_setzero_si256());
+  }
 }
 
 // Compresses the bytes 0 to 63 by each word, and widens them sixteen at a time. The masked forms
@@ -92,10 +153,15 @@ WAYMARK_AVX512 std::size_t expand_avx512(const Word* words, std::size_t size, st
   return static_cast<std::size_t>(next - static_cast<std::uint32_t*>(out));
 }
 
-constexpr Kernels kAvx2{"AVX2", with_avx2<unite_loop>, with_avx2<intersect_loop>,
-                        with_avx2<count_loop>, with_avx2<expand_loop>};
-constexpr Kernels kAvx512{"AVX-512", with_avx512<unite_loop>, with_avx512<intersect_loop>,
-                          with_avx512<count_loop>, expand_avx512};
+constexpr Kernels kAvx2{
+    "AVX2",   with_avx2<unite_loop>, with_avx2<intersect_loop>, with_avx2<count_loop>, expand_avx2,
+    pack_avx2};
+constexpr Kernels kAvx512{"AVX-512",
+                          with_avx512<unite_loop>,
+                          with_avx512<intersect_loop>,
+                          with_avx512<count_loop>,
+                          expand_avx512,
+                          pack_avx2};
 
 #endif
 
@@ -127,5 +193,6 @@ std::size_t count(const Word* words, std::size_t size) { return widest().count(w
 std::size_t expand(const Word* words, std::size_t size, std::uint32_t base, void* out) {
   return widest().expand(words, size, base, out);
 }
+void pack(std::uint8_t* bytes, std::size_t size, Word* words) { widest().pack(bytes, size, words); }
 
 }  // namespace waymark::bits

@@ -41,6 +41,9 @@ inline constexpr std::size_t kExpandSlack = 64;
 // `out` is an array of 32-bit integers or IDs.
 std::size_t expand(const Word* words, std::size_t size, std::uint32_t base, void* out);
 
+// Takes 64 bytes for each word, and clears them. A bit is set where a byte had its top bit set.
+void pack(std::uint8_t* bytes, std::size_t size, Word* words);
+
 // The functions above, for one instruction set.
 struct Kernels {
   const char* name;
@@ -48,6 +51,7 @@ struct Kernels {
   decltype(&bits::intersect) intersect;
   decltype(&bits::count) count;
   decltype(&bits::expand) expand;
+  decltype(&bits::pack) pack;
 };
 
 // Those that this processor can run, the widest last.

@@ -55,7 +55,7 @@ std::uint64_t Budget::memory_left() const {
 }
 
 void* allocate_charged(Budget* budget, std::size_t bytes) {
-  if (budget == nullptr) return ::operator new(bytes);
+  if (budget == nullptr) return take_fresh_memory(bytes);
   budget->charge(bytes);
   try {
     return take_working_memory(bytes);
@@ -66,7 +66,7 @@ void* allocate_charged(Budget* budget, std::size_t bytes) {
 }
 
 void free_charged(Budget* budget, void* memory, std::size_t bytes) noexcept {
-  if (budget == nullptr) return ::operator delete(memory);
+  if (budget == nullptr) return free_fresh_memory(memory, bytes);
   return_working_memory(memory, bytes);
   budget->release(bytes);
 }

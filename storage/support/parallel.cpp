@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "storage/support/failure.h"
+#include "storage/support/helper_threads.h"
 #include "storage/support/machine.h"
 
 namespace waymark {
@@ -31,10 +32,10 @@ void parallel_for(unsigned threads, std::size_t tasks,
     }
   };
   {
-    std::vector<std::jthread> workers;
+    std::vector<Help> workers;
     for (unsigned worker = 1; worker < threads && worker < tasks; ++worker) {
       try {
-        workers.emplace_back(work, worker);
+        workers.emplace_back([&work, worker] { work(worker); });
       } catch (const std::exception&) {
         break;  // there is no thread or no memory for one; those that did start share the tasks
       }

@@ -11,7 +11,7 @@ unsigned thread_count(unsigned requested);
 
 // Runs body(task, worker) for each task below `tasks`, handed out in order to at most `threads`
 // workers, of which the caller is worker 0. The first exception stops the rest and is rethrown.
-// Starting a thread takes some 50 µs, so this pays from about half a millisecond of work.
+// Waking a thread takes some 20 µs, so this pays from about a fifth of a millisecond of work.
 void parallel_for(unsigned threads, std::size_t tasks,
                   const std::function<void(std::size_t task, unsigned worker)>& body);
 

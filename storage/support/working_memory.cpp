@@ -1,12 +1,10 @@
 #include "storage/support/working_memory.h"
 
 #include <pthread.h>
-#include <sys/mman.h>
 
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <cstring>
 #include <mutex>
 #include <new>
 #include <utility>
@@ -14,14 +12,12 @@
 namespace waymark {
 namespace {
 
-constexpr std::size_t kHugePage = std::size_t{2} << 20;
-constexpr std::size_t kLargestKept = kIdleWorkingMemory / 4;
+constexpr std::size_t kLargestKept = kIdleWorkingMemory / 3;
 #if defined(__SANITIZE_ADDRESS__)
 constexpr std::size_t kSmallestKept = ~std::size_t{0};  // the sanitizer must see every block freed
 #else
 constexpr std::size_t kSmallestKept = std::size_t{8} << 10;
 #endif
-constexpr std::align_val_t kCacheLine{64};
 
 // Sizes are rounded up to 2, 3, 4, 6, 8, 12 and so on, and each has a class for either filling.
 std::size_t class_of(std::size_t bytes, Filling filling) {
@@ -29,25 +25,6 @@ std::size_t class_of(std::size_t bytes, Filling filling) {
   return 2 * (2 * shift + ((bytes - 1) >> shift) - 1) + (filling == Filling::zeros ? 1 : 0);
 }
 std::size_t size_of(std::size_t size_class) { return (2 + size_class / 2 % 2) << (size_class / 4); }
-
-void* filled(void* memory, std::size_t bytes, Filling filling) {
-  return filling == Filling::zeros ? std::memset(memory, 0, bytes) : memory;
-}
-
-void* fresh_block(std::size_t bytes, Filling filling) {
-  if (bytes < kHugePage) return filled(::operator new(bytes, kCacheLine), bytes, filling);
-  // Recent kernels align a large mapping to huge pages if its length is a multiple of one.
-  const std::size_t length = (bytes + kHugePage - 1) / kHugePage * kHugePage;
-  void* memory = mmap(nullptr, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (memory == MAP_FAILED) throw std::bad_alloc();
-  madvise(memory, length, MADV_HUGEPAGE);
-  return memory;
-}
-
-void free_block(void* memory, std::size_t bytes) {
-  if (bytes < kHugePage) return ::operator delete(memory, kCacheLine);
-  munmap(memory, (bytes + kHugePage - 1) / kHugePage * kHugePage);
-}
 
 // Has no destructor, so that a query may end while the process does.
 class IdleBlocks {
@@ -64,7 +41,7 @@ class IdleBlocks {
     while (total_ + size_of(size_class) > kIdleWorkingMemory) {
       const auto fullest =
           static_cast<std::size_t>(std::ranges::max_element(bytes_) - bytes_.begin());
-      free_block(pop(fullest), size_of(fullest));
+      free_fresh_memory(pop(fullest), size_of(fullest));
     }
     first_[size_class] = ::new (memory) Block{first_[size_class]};
     bytes_[size_class] += size_of(size_class);
@@ -102,16 +79,14 @@ constinit IdleBlocks idle_blocks;
 }  // namespace
 
 void* take_working_memory(std::size_t bytes, Filling filling) {
-  if (bytes < kSmallestKept) return filled(::operator new(bytes), bytes, filling);
-  if (bytes > kLargestKept) return fresh_block(bytes, filling);
+  if (bytes < kSmallestKept || bytes > kLargestKept) return take_fresh_memory(bytes, filling);
   const std::size_t size_class = class_of(bytes, filling);
   void* const kept = idle_blocks.take(size_class);
-  return kept != nullptr ? kept : fresh_block(size_of(size_class), filling);
+  return kept != nullptr ? kept : take_fresh_memory(size_of(size_class), filling);
 }
 
 void return_working_memory(void* memory, std::size_t bytes, Filling filling) noexcept {
-  if (bytes < kSmallestKept) return ::operator delete(memory);
-  if (bytes > kLargestKept) return free_block(memory, bytes);
+  if (bytes < kSmallestKept || bytes > kLargestKept) return free_fresh_memory(memory, bytes);
   idle_blocks.keep(memory, class_of(bytes, filling));
 }
 

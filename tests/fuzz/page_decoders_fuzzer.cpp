@@ -6,6 +6,7 @@
 
 #include "index/manifest.h"
 #include "storage/graph/pages.h"
+#include "storage/index/bitmap.h"
 #include "storage/index/chunk.h"
 #include "storage/index/postings.h"
 #include "storage/index/signatures.h"

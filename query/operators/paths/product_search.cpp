@@ -47,8 +47,11 @@ void ProductSearch::run(Vertices starts, Goal goal) {
   work_ = 0;
   direct_.reset();
   if (chain_ && !known_) return follow_chain(starts, goal);
-  search(starts, goal, known_.get());
-  if (!shortcuts_.empty() && !add_shortcuts(*known_)) search(starts, goal, nullptr);
+  const bool wants_all = !goal.any && goal.all.empty();
+  if (!is_closure_ || known_ || !wants_all || starts.size() != 1 || !follow_closure(starts[0])) {
+    search(starts, goal, known_.get());
+    if (!shortcuts_.empty() && !add_shortcuts(*known_)) search(starts, goal, nullptr);
+  }
   if (automaton_.nullable) found_.loose().insert(starts);
   found_.finish();
 }
@@ -103,7 +106,7 @@ void ProductSearch::reset() {
   shortcuts_.clear();
   found_.clear();
   checked_ = 0;
-  all_tables_ = all_tables_ || std::ranges::all_of(letters_, &RowReader::table);
+  if (!all_tables_) find_loops();
   if (visits_.empty()) visits_.resize(automaton_.states());
 }
 
@@ -121,7 +124,10 @@ void ProductSearch::search(Vertices starts, Goal goal, const KnownTargets* known
     Visit& visit = visits_[state];
     while (visit.expanded < visit.reached->size()) {
       if (reached(goal)) return;
-      if (known == nullptr && !goal.any && goal.all.empty() && only_loops(state)) go_round(state);
+      if (state == accepting_state_ && known == nullptr && !goal.any && goal.all.empty()) {
+        if (!all_tables_) find_loops();
+        if (!loops_.empty()) go_round(visit.expanded);
+      }
       const std::size_t end = visit.reached->size();
       if (goes_by_sets(end - visit.expanded, known))
         expand_set(state, visit.reached->members().subspan(std::exchange(visit.expanded, end)));
@@ -132,36 +138,41 @@ void ProductSearch::search(Vertices starts, Goal goal, const KnownTargets* known
   }
 }
 
-// Whether each move of a state reads a table and comes back to it, as that of `a+` does.
-inline bool ProductSearch::only_loops(std::uint32_t state) const {
-  return state == accepting_state_ &&
-         std::ranges::all_of(automaton_.from(state), [&](const Transition& move) {
-           return move.next == state && letters_[move.letter]->table() != nullptr;
-         });
+// Letters become tables once their pages have been read often enough.
+void ProductSearch::find_loops() {
+  all_tables_ = std::ranges::all_of(letters_, &RowReader::table);
+  if (accepting_state_ == Automaton::kNoState) return;
+  const auto only_enters_it = [&](std::uint32_t state) {
+    return std::ranges::all_of(automaton_.from(state), [&](const Transition& move) {
+      return move.next == accepting_state_ && letters_[move.letter]->table() != nullptr;
+    });
+  };
+  if (loops_.empty() && only_enters_it(accepting_state_)) {
+    for (const Transition& move : automaton_.from(accepting_state_))
+      loops_.push_back(letters_[move.letter]->table());
+  }
+  is_closure_ = !loops_.empty() && only_enters_it(0);
 }
 
-// Most of a closure's time goes here, in a loop that does nothing but read rows into one set. It
-// leaves a wide frontier to the threads.
-void ProductSearch::go_round(std::uint32_t state) {
-  Visit& visit = visits_[state];
-  VertexSet& reached = *visit.reached;
-  const std::span<const Transition> moves = automaton_.from(state);
-  const PairTable& first = *letters_[moves[0].letter]->table();
+// Most of a closure's time goes here. It leaves a wide frontier to the threads.
+inline void ProductSearch::go_round(std::size_t& expanded) {
   const std::size_t widest = context_.has_idle_threads() ? kWideFrontier : ~std::size_t{0};
-  std::size_t next = visit.expanded;
-  std::size_t edges = 0;
-  const auto add = [&](Vertices row) {
-    edges += row.size();
-    pacer_.tick(row.size() + kVertexWork);
-    row.size() == 1 ? void(reached.insert(row[0])) : reached.insert(row);
-  };
-  for (; next < reached.size() && reached.size() - next < widest; ++next) {
-    const VertexId vertex = reached.members()[next];
-    add(first.row(vertex));
-    for (const Transition& move : moves.subspan(1))
-      add(letters_[move.letter]->table()->row(vertex));
-  }
-  work_ += edges + kSearchedVertexWork * (next - std::exchange(visit.expanded, next));
+  const std::size_t before = expanded;
+  work_ += found_.loose().insert_closure(loops_, expanded, widest, pacer_);
+  work_ += kSearchedVertexWork * (expanded - before);
+}
+
+// As search(), without keeping track of states, which costs as much as a shallow closure does.
+// False if the closure turns out wide enough for threads.
+inline bool ProductSearch::follow_closure(VertexId start) {
+  found_.clear();
+  for (const Transition& move : automaton_.from(0))
+    found_.loose().insert(letters_[move.letter]->table()->row(start));
+  work_ += kSearchedVertexWork + found_.size();
+  pacer_.tick(kVertexWork + found_.size());
+  std::size_t expanded = 0;
+  go_round(expanded);
+  return is_closure_ = expanded == found_.size();
 }
 
 void ProductSearch::expect(Vertices starts) {
@@ -169,7 +180,7 @@ void ProductSearch::expect(Vertices starts) {
 }
 
 inline bool ProductSearch::goes_by_sets(std::size_t frontier, const KnownTargets* known) const {
-  return frontier > 1 && known == nullptr && (!all_tables_ || frontier >= kWideFrontier);
+  return frontier > 1 && known == nullptr && (!all_tables_ || frontier >= VertexSet::kSeveralRows);
 }
 
 void ProductSearch::expand_set(std::uint32_t state, Vertices vertices) {

@@ -2,7 +2,7 @@
 //
 // Each (state, vertex) is expanded at most once, so a search is linear in what it reaches. A node
 // whose targets are known is not expanded at all. A frontier is handed to a letter as a whole
-// where that is faster: if the letter has to compute its rows, or if threads can share it.
+// unless it is very small.
 #pragma once
 
 #include <cstdint>
@@ -52,8 +52,9 @@ class ProductSearch {
   Vertices step(RowReader& letter, Vertices from, VertexSet& into);
 
   void search(Vertices starts, Goal goal, const KnownTargets* known);
-  bool only_loops(std::uint32_t state) const;
-  void go_round(std::uint32_t state);
+  void find_loops();
+  void go_round(std::size_t& expanded);
+  bool follow_closure(VertexId start);
   bool goes_by_sets(std::size_t frontier, const KnownTargets* known) const;
   void expand_set(std::uint32_t state, Vertices vertices);
   void expand(std::uint32_t state, VertexId vertex, const KnownTargets* known);
@@ -69,6 +70,9 @@ class ProductSearch {
   Pacer pacer_;
   std::vector<ReaderPtr> letters_;
   bool all_tables_ = false;
+  // The letters of the accepting state, if all are tables and come back to it, as in `a/(b|c)*`.
+  std::vector<const PairTable*> loops_;
+  bool is_closure_ = false;  // whether the start state leads to no other
   std::shared_ptr<const KnownTargets> known_;
 
   std::vector<Visit> visits_;

@@ -11,7 +11,7 @@ namespace {
 
 // What writing out, condensing and visiting the product takes, in the units of ProductSearch::work.
 constexpr double kEdgeWork = 12;
-constexpr double kNodeWork = 30;
+constexpr double kNodeWork = 100;
 
 // What searches have done, in the units of ProductSearch::work.
 struct Effort {
@@ -131,7 +131,7 @@ class Regular final : public Relation {
     const double ahead = spent / rows * std::max(left, 0.0);
     // The sources so far may be no guide to the rest, so enough work decides it in any case.
     // Searches can use more threads, which propagation cannot.
-    const double margin = context().threads > 1 ? 2 : 1.2;
+    const double margin = context().threads > 1 ? 2.4 : 1.2;
     if (ahead < margin * price && spent < 4 * price) return known_;
 
     const double allowance = std::max(ahead, 4 * spent);

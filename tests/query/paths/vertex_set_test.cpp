@@ -61,5 +61,66 @@ TEST(VertexSet, StartsEmptyHoweverTheOnesBeforeItEnded) {
   EXPECT_EQ(budget.memory_left(), budget.memory_limit());
 }
 
+// Paths, short rows and a few long ones, over few vertices or many.
+PairTable random_table(test::Random& random, std::uint32_t bound, Budget& budget) {
+  const std::uint32_t used = std::min<std::uint32_t>(bound, 3000);
+  const std::uint32_t stride = bound / used;
+  const bool is_thin = random.one_in(3);
+  std::vector<VertexId> sources;
+  std::vector<VertexId> targets;
+  for (std::uint32_t source = 0; source < used; ++source) {
+    const std::uint32_t most = random.one_in(500) ? 4000 : is_thin ? 3 : 12;
+    for (auto left = is_thin && !random.one_in(9) ? 1 : random.below(most); left > 0; --left) {
+      sources.push_back(VertexId{source * stride});
+      targets.push_back(VertexId{random.below(used) * stride});
+    }
+  }
+  return PairTable::from_pairs(sources, targets, budget);
+}
+
+TEST(VertexSet, TakesRowsAndClosuresAsAPlainSetDoes) {
+  test::Random random(2);
+  Budget budget;
+  Pacer pacer(budget);
+  for (int round = 0; round < 150 && !HasFailure(); ++round) {
+    const std::uint32_t bound = 1 + random.below(random.one_in(3) ? 600'000 : 3000);
+    const PairTable tables[] = {random_table(random, bound, budget),
+                                random_table(random, bound, budget)};
+    VertexSet set(bound, budget);
+    std::set<VertexId> model;
+    for (int turn = 0; turn < 2; ++turn) {
+      std::vector<VertexId> sources;
+      const std::uint32_t rarity = 1 + random.below(random.one_in(2) ? 3 : 2000);
+      for (const VertexId source : tables[1].sources())
+        if (random.one_in(rarity)) sources.push_back(source);
+      sources.push_back(VertexId{bound - 1});
+      std::size_t pairs = 0;
+      for (const VertexId source : sources) {
+        pairs += tables[0].row(source).size();
+        for (const VertexId target : tables[0].row(source)) model.insert(target);
+      }
+      EXPECT_EQ(set.insert_rows(tables[0], sources, pacer), pairs);
+      EXPECT_EQ(set.size(), model.size());
+      expect_holds(set, model);
+    }
+
+    std::vector<const PairTable*> followed{&tables[0]};
+    if (random.one_in(3)) followed.push_back(&tables[1]);
+    for (std::vector pending(model.begin(), model.end()); !pending.empty();) {
+      const VertexId vertex = pending.back();
+      pending.pop_back();
+      for (const PairTable* table : followed)
+        for (const VertexId target : table->row(vertex))
+          if (model.insert(target).second) pending.push_back(target);
+    }
+    std::size_t next = 0;
+    set.insert_closure(followed, next, 50, pacer);
+    EXPECT_TRUE(next == model.size() || set.size() - next >= 50);
+    set.insert_closure(followed, next, SIZE_MAX, pacer);
+    EXPECT_EQ(next, model.size());
+    expect_holds(set, model);
+  }
+}
+
 }  // namespace
 }  // namespace waymark::query

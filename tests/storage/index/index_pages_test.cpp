@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "index/manifest.h"
+#include "storage/index/bitmap.h"
 #include "storage/index/blocks.h"
 #include "storage/index/postings.h"
 #include "storage/index/segments.h"
@@ -35,10 +36,10 @@ class IndexPages : public testing::Test {
   std::vector<BlockEntry> stored_entries(bool cached) const {
     const auto view = store_.snapshot();
     BlockReader reader(*view, kBlocks);
-    const BlockSet all(0, std::vector(bits::words_for(kBlocks), ~bits::Word{0}));
+    const BlockSet all(0, Buffer<bits::Word>(bits::words_for(kBlocks), ~bits::Word{0}));
     std::vector<BlockEntry> entries;
     for (std::size_t index = 0; index < reader.directory().fences.size(); ++index) {
-      const Chunk chunk = cached ? *reader.chunk(index, all) : reader.read_chunk(index);
+      const Chunk chunk = cached ? *reader.chunk(index, &all) : reader.read_chunk(index);
       for (std::size_t at = 0; at < chunk.size(); ++at) entries.push_back(chunk.entry_at(at));
     }
     return entries;

@@ -3,6 +3,7 @@
 #include <optional>
 #include <random>
 #include <string>
+#include <thread>
 #include <utility>
 #include <vector>
 
@@ -13,9 +14,9 @@
 namespace waymark::storage {
 namespace {
 
-// The graph's families and the index's have different memtables.
-class AppendTest : public testing::TestWithParam<Family> {
+class AppendTest : public testing::Test {
  protected:
+  static constexpr Family kFamily = Family::edges;
   static constexpr unsigned kKeys = 12;
 
   static std::string key(unsigned number) { return "k" + std::to_string(number); }
@@ -26,25 +27,25 @@ class AppendTest : public testing::TestWithParam<Family> {
     const std::string bytes = std::to_string(random_());
     const unsigned choice = below(10);
     if (choice == 0) {
-      transaction.put(GetParam(), name, model[name] = bytes);
+      transaction.put(kFamily, name, model[name] = bytes);
     } else if (choice == 1) {
-      transaction.erase(GetParam(), name);
+      transaction.erase(kFamily, name);
       model.erase(name);
     } else if (choice == 2) {
-      transaction.invalidate(GetParam(), name);
+      transaction.invalidate(kFamily, name);
     } else {
-      transaction.append(GetParam(), name, bytes);
+      transaction.append(kFamily, name, bytes);
       model[name] += bytes;
     }
   }
 
   static void expect_holds(const View& view, const Contents& model) {
-    EXPECT_EQ(contents(view, GetParam()), model);
-    EXPECT_EQ(contents(view, GetParam(), "k1"),
+    EXPECT_EQ(contents(view, kFamily), model);
+    EXPECT_EQ(contents(view, kFamily, "k1"),
               Contents(model.lower_bound("k1"), model.lower_bound("k2")));
     for (unsigned number = 0; number < kKeys; ++number) {
       const auto found = model.find(key(number));
-      EXPECT_EQ(view.get(GetParam(), key(number)),
+      EXPECT_EQ(view.get(kFamily, key(number)),
                 found == model.end() ? std::nullopt : std::optional(found->second));
     }
   }
@@ -54,7 +55,7 @@ class AppendTest : public testing::TestWithParam<Family> {
   std::optional<Store> store_{std::in_place, scratch_ / "db", StoreOptions{Access::create}};
 };
 
-TEST_P(AppendTest, AgreesWithAPlainMapInEveryState) {
+TEST_F(AppendTest, AgreesWithAPlainMapInEveryState) {
   Contents model;
   std::vector<std::pair<std::shared_ptr<const View>, Contents>> pasts;
   for (int round = 1; round <= 240 && !HasFailure(); ++round) {
@@ -68,7 +69,7 @@ TEST_P(AppendTest, AgreesWithAPlainMapInEveryState) {
       transaction->commit(false);
     }
     if (round % 10 == 0) pasts.emplace_back(store_->snapshot(), model);
-    if (round % 70 == 0) replace(*store_, GetParam(), model = {{key(3), "only"}});
+    if (round % 70 == 0) replace(*store_, kFamily, model = {{key(3), "only"}});
     expect_holds(*store_->snapshot(), model);
     if (round % 40 != 0) continue;
     for (const auto& [view, state] : std::exchange(pasts, {})) expect_holds(*view, state);
@@ -77,7 +78,7 @@ TEST_P(AppendTest, AgreesWithAPlainMapInEveryState) {
   }
 }
 
-TEST_P(AppendTest, RecoveryAppendsEachPieceOnce) {
+TEST_F(AppendTest, RecoveryAppendsEachPieceOnce) {
   Contents model;
   const auto write = [&] {
     const auto transaction = store_->begin();
@@ -93,7 +94,26 @@ TEST_P(AppendTest, RecoveryAppendsEachPieceOnce) {
     expect_holds(*Store(scratch_ / "killed", {access}).snapshot(), model);
 }
 
-INSTANTIATE_TEST_SUITE_P(Memtable, AppendTest, testing::Values(Family::edges, Family::postings));
+// Changes wait unordered until something reads them, here while more are arriving.
+TEST_F(AppendTest, ReadersBesideTheWriterSeeWholeCommits) {
+  constexpr std::size_t kCommits = 300;
+  const auto read = [&] {
+    for (std::size_t length = 0; length < kCommits && !HasFailure();) {
+      const auto view = store_->snapshot();
+      length = view->get(kFamily, key(0)).value_or("").size();
+      const Contents all = contents(*view, kFamily);
+      EXPECT_EQ(all.size(), length == 0 ? 0 : kKeys);
+      for (const auto& [name, value] : all) EXPECT_EQ(value.size(), length);
+    }
+  };
+  const std::jthread readers[] = {std::jthread(read), std::jthread(read)};
+  for (std::size_t commit = 0; commit < kCommits; ++commit) {
+    const auto transaction = store_->begin();
+    for (unsigned number = 0; number < kKeys; ++number)
+      transaction->append(kFamily, key(number), "x");
+    transaction->commit(false);
+  }
+}
 
 }  // namespace
 }  // namespace waymark::storage

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <latch>
 #include <random>
 #include <set>
 #include <stdexcept>
@@ -11,6 +12,7 @@
 #include "storage/graph/pair_table.h"
 #include "storage/support/bits.h"
 #include "storage/support/budget.h"
+#include "storage/support/fresh_memory.h"
 #include "storage/support/parallel.h"
 #include "tests/support/fault.h"
 
@@ -61,6 +63,12 @@ TEST(Bits, EveryKernelAgreesWithBitByBit) {
       EXPECT_EQ(listed.size() - bits::kExpandSlack, positions(a).size());
       listed.resize(kernels.expand(a.data(), size, 1000, listed.data()));
       EXPECT_EQ(listed, positions(a, 1000));
+
+      std::vector<std::uint8_t> bytes(64 * size);
+      for (const std::uint32_t position : positions(a)) bytes[position] = 0x80;
+      kernels.pack(bytes.data(), size, result.data());
+      EXPECT_EQ(result, a);
+      EXPECT_EQ(bytes, std::vector<std::uint8_t>(64 * size));
     }
   }
 }
@@ -126,6 +134,31 @@ TEST(ParallelFor, RunsEachTaskOnceAndPassesOnAnException) {
     if (task == 77) throw std::out_of_range("77");
   };
   EXPECT_THROW(parallel_for(4, 100, fail_once), std::out_of_range);
+}
+
+// Neither task ends before both have begun.
+void meet_on_two_threads() {
+  std::latch both(2);
+  parallel_for(2, 2, [&](std::size_t, unsigned) { both.arrive_and_wait(); });
+}
+
+TEST(ParallelFor, HasThreadsOnBothSidesOfAFork) {
+  meet_on_two_threads();
+  EXPECT_EXIT((meet_on_two_threads(), std::exit(7)), testing::ExitedWithCode(7), "");
+  meet_on_two_threads();
+}
+
+TEST(FreshMemory, BlocksStartClearAndStayApartPastTheFirstStretch) {
+  std::mt19937_64 random(1);
+  std::vector<std::span<char>> blocks;
+  for (std::size_t total = 0; total < 3 * kFirstBlocksBytes; total += blocks.back().size()) {
+    const std::size_t bytes = 1 + random() % (random() % 40 == 0 ? 5 << 20 : 200'000);
+    blocks.emplace_back(static_cast<char*>(take_fresh_memory(bytes, Filling::zeros)), bytes);
+    ASSERT_EQ(std::string_view(blocks.back().data(), bytes).find_first_not_of('\0'),
+              std::string_view::npos);
+    std::ranges::fill(blocks.back(), 'x');
+  }
+  for (const std::span<char> block : blocks) free_fresh_memory(block.data(), block.size());
 }
 
 }  // namespace
