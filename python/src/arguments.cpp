@@ -148,7 +148,9 @@ std::vector<std::pair<std::string, std::string>> items_of(nb::handle value, std:
 std::size_t choice_of(nb::handle value, std::string_view what,
                       std::span<const std::string_view> words) {
   std::string word(text_of(value, what));
+  // The command line's spellings serve too.
   std::ranges::replace(word, '-', '_');
+  if (word == "auto") word = "automatic";
   const auto found = std::ranges::find(words, word);
   if (found != words.end()) return static_cast<std::size_t>(found - words.begin());
   std::string wanted;

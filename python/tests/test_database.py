@@ -319,3 +319,10 @@ def test_the_command_is_installed(db):
     for command in ([Path(sys.executable).parent / "waymark"], [sys.executable, "-m", "waymarkdb"]):
         printed = subprocess.check_output([*command, "query", db.folder, "likes"], text=True)
         assert printed == "source\ttarget\nann\tcy\n"
+
+
+def test_an_error_that_names_a_flag_gives_its_keyword(db):
+    with pytest.raises(waymarkdb.InvalidQueryError) as caught:
+        db.count("ans(x) <- (x, knows, $who)")
+    assert caught.value.__notes__ == ["In Python, --param is params="]
+    assert db.count("knows", index="auto") == db.count("knows", index="never")

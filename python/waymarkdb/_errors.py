@@ -1,10 +1,26 @@
 """What Waymark raises. Where Python has a class for a failure, ours derives from that too."""
 
+import re
+
+# The library's messages name its options as the command line does.
+_FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
+_KEYWORDS = {"from": "source=", "to": "target=", "param": "params=", "interest": "interests="}
+_KEYWORDS |= {"header": "header=True", "no-header": "header=False"}
+_SAME = "base budget columns encoding format full id-spaces intersections k label lengths limit"
+_SAME += " memory-limit order-by paths separator timeout undirected unpack-limit vertices"
+_KEYWORDS |= {flag: flag.replace("-", "_") + "=" for flag in _SAME.split()}
+
 
 class Error(Exception):
     """The base of every failure. `code` is the name of the C++ API's error code."""
 
     code = "internal"
+
+    def __init__(self, *arguments: object) -> None:
+        super().__init__(*arguments)
+        flags = [flag for flag in dict.fromkeys(_FLAG.findall(str(self))) if flag in _KEYWORDS]
+        if flags:
+            self.add_note("In Python, " + ", ".join(f"--{x} is {_KEYWORDS[x]}" for x in flags))
 
 
 class InvalidArgumentError(Error, ValueError):

@@ -33,7 +33,7 @@ class QueryOptions(TypedDict, total=False):
     limit: int | None
     sort: bool
     order_by: str | Iterable[str] | None
-    index: Literal["automatic", "always", "never"]
+    index: Literal["automatic", "auto", "always", "never"]
     timeout: float | timedelta | None
     memory_limit: int | None
     threads: int | None

@@ -248,7 +248,7 @@ void Analyser::try_index(Analysis& own) {
 
 const Analysis& Analyser::with_lookup(const Path& path) {
   Analysis& own = analysis(path);
-  if (is<Arc>(path) && !always_) try_index(own);
+  if (is<Arc>(path) && !always_ && context_.graph.cached_table(*as<Arc>(path))) try_index(own);
   return own;
 }
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstring>
 #include <utility>
+#include <vector>
 
 namespace waymark::query {
 namespace {
@@ -20,13 +21,12 @@ constexpr std::size_t kMarksForWord = 8;
 }  // namespace
 
 VertexSet::VertexSet(std::uint32_t bound, Budget& budget)
-    : words_(bits::words_for(bound), &budget), slots_(budget), marks_(budget) {}
+    : words_(bits::words_for(bound), &budget), slots_(budget) {}
 
 VertexSet::VertexSet(const Buffer<bits::Word>& words)
     : words_(words.size(), words.get_allocator().budget()),
       slots_(words.get_allocator()),
-      size_(bits::count(words.data(), words.size())),
-      marks_(words.get_allocator()) {
+      size_(bits::count(words.data(), words.size())) {
   list(words.data());
   std::ranges::copy(words, words_.data());
 }
@@ -34,8 +34,7 @@ VertexSet::VertexSet(const Buffer<bits::Word>& words)
 VertexSet::VertexSet(const VertexSet& other)
     : words_(other.words_.size(), other.slots_.get_allocator().budget()),
       slots_(other.members().begin(), other.members().end(), other.slots_.get_allocator()),
-      size_(other.size_),
-      marks_(other.marks_.get_allocator()) {
+      size_(other.size_) {
   if (size_ > words_.size()) {
     std::ranges::copy(other.words(), words_.data());
   } else {
@@ -46,14 +45,12 @@ VertexSet::VertexSet(const VertexSet& other)
 VertexSet::VertexSet(VertexSet&& other) noexcept
     : words_(std::move(other.words_)),
       slots_(std::move(other.slots_)),
-      size_(std::exchange(other.size_, 0)),
-      marks_(std::move(other.marks_)) {}
+      size_(std::exchange(other.size_, 0)) {}
 
 VertexSet& VertexSet::operator=(VertexSet other) noexcept {
   std::swap(words_, other.words_);
   std::swap(slots_, other.slots_);
   std::swap(size_, other.size_);
-  std::swap(marks_, other.marks_);
   return *this;
 }
 
@@ -110,8 +107,9 @@ std::size_t VertexSet::insert_rows(const PairTable& table, Vertices sources, Pac
 // byte waits for nothing.
 std::size_t VertexSet::insert_by_marks(const PairTable& table, Vertices sources,
                                        std::size_t gathered, Pacer& pacer) {
-  Vector<std::uint8_t> marks = std::move(marks_);  // so that a failure leaves none set
-  marks.resize(64 * words_.size());
+  thread_local std::vector<std::uint8_t> clear_marks;
+  std::vector<std::uint8_t> marks = std::move(clear_marks);  // so that a failure leaves none set
+  if (marks.size() < 64 * words_.size()) marks.resize(64 * words_.size());
   std::uint8_t* const bytes = marks.data();
   std::size_t pairs = 0;
   while (true) {
@@ -135,7 +133,7 @@ std::size_t VertexSet::insert_by_marks(const PairTable& table, Vertices sources,
     size_ += bits::expand(fresh.data(), count, static_cast<std::uint32_t>(64 * first),
                           slots_.data() + size_);
   }
-  marks_ = std::move(marks);
+  clear_marks = std::move(marks);
   return pairs;
 }
 

@@ -112,7 +112,6 @@ class VertexSet {
   ClearWords words_;        // a bit is set only while its vertex is among the members
   Buffer<VertexId> slots_;  // the members, then spare room
   std::size_t size_ = 0;
-  Vector<std::uint8_t> marks_;  // scratch, a byte for each vertex, all clear between calls
 };
 
 // Where no set stands for all vertices.

@@ -34,7 +34,7 @@ class NameRun final : public Page {
 
   NameRun(const View& view, DictionaryId id, std::uint32_t number);
   std::size_t bytes() const override {
-    return sizeof *this + starts_.size() * sizeof(starts_[0]) + text_.size();
+    return sizeof *this + starts_.capacity() * sizeof(starts_[0]) + text_.capacity();
   }
 
   // Empty for an ID that is not in use, and for a long name.

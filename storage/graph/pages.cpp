@@ -306,19 +306,26 @@ NamePage::NamePage(const Names& names, std::uint64_t long_names) : long_names_(l
   for (const std::string_view name : names) text_ += name;
 }
 
-NamePage NamePage::decode(std::string_view bytes) {
+NamePage::Stored::Stored(std::string_view bytes) {
   Decoder in(bytes, "a page of names");
-  NamePage page;
-  page.long_names_ = in.varint();
+  long_names = in.varint();
   std::array<std::uint32_t, kCapacity> sizes;
   in.varints(sizes);
-  std::uint32_t end = 0;
+  std::uint32_t end = starts[0] = 0;
   for (std::uint32_t slot = 0; slot < kCapacity; ++slot) {
-    in.require(sizes[slot] <= (page.is_long(slot) ? 0 : kLongestInline));
-    page.starts_[slot + 1] = static_cast<std::uint16_t>(end += sizes[slot]);
+    in.require(sizes[slot] <= ((long_names >> slot & 1) != 0 ? 0 : kLongestInline));
+    starts[slot + 1] = static_cast<std::uint16_t>(end += sizes[slot]);
   }
-  page.text_ = std::string(in.bytes(page.starts_.back()));
+  text = in.bytes(end);
   in.expect_end();
+}
+
+NamePage NamePage::decode(std::string_view bytes) {
+  const Stored stored(bytes);
+  NamePage page;
+  page.long_names_ = stored.long_names;
+  page.starts_ = stored.starts;
+  page.text_ = std::string(stored.text);
   return page;
 }
 

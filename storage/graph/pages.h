@@ -99,6 +99,15 @@ class NamePage final : public Page {
   static constexpr std::size_t kLongestInline = 512;
   using Names = std::array<std::string_view, kCapacity>;
 
+  // A stored page, read where it lies.
+  struct Stored {
+    explicit Stored(std::string_view bytes);
+
+    std::uint64_t long_names;
+    std::array<std::uint16_t, kCapacity + 1> starts;  // of each name in the text, and the end
+    std::string_view text;
+  };
+
   NamePage() = default;
   // Bit i of `long_names` says that slot i has a long name, and is empty here.
   NamePage(const Names& names, std::uint64_t long_names);

@@ -55,9 +55,8 @@ class PairTable {
   bool empty() const { return targets_.empty(); }
   std::size_t bytes() const;
 
-  // The vertices that have a row, ascending, and the same as a bitset, which ends at the last.
+  // The vertices that have a row, ascending.
   Vertices sources() const { return sources_; }
-  std::span<const bits::Word> source_bits() const { return present_; }
   // All rows, one after the other; row i spans offsets()[i] to offsets()[i + 1].
   Vertices targets() const { return targets_; }
   std::span<const std::uint32_t> offsets() const { return offsets_; }

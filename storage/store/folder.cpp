@@ -21,8 +21,9 @@ constexpr const char* kScratch = "scratch";
 constexpr std::string_view kMarkerText = "Waymark database, format ";
 
 [[noreturn]] void throw_not_found(const fs::path& path, const std::string& reason) {
-  throw Failure(Fault::not_found, "there is no database at " + quoted(path) + reason +
-                                      "; check the path, or create one with `waymark import`");
+  throw Failure(Fault::not_found,
+                "there is no database at " + quoted(path) + reason +
+                    "; check the path, or create one with `waymark import` or the option `create`");
 }
 
 fs::path find_or_make(const fs::path& path, Access access) {

@@ -91,6 +91,8 @@ FamilyOptions::FamilyOptions(std::size_t table_bytes) {
   // Part of the disk format. Later versions of RocksDB have defaults that 7.8 cannot read.
   tables.format_version = 5;
   tables.checksum = rocksdb::kXXH3;
+  // Much of what a read costs is for each block, and a first query scans many pages.
+  tables.block_size = 16 << 10;
   // Opening reads only the top of each table's index. The block cache is for the rest of it:
   // values are cached in decoded form, as pages.
   tables.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;

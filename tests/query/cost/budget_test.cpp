@@ -53,6 +53,18 @@ TEST(Budget, CoversParsingAndAutomata) {
   EXPECT_EQ(under("a/b", {.cancel = stop.get_token()}), ErrorCode::cancelled);
 }
 
+TEST(Budget, AStateOfASearchTakesAboutABitAVertex) {
+  Batch batch;
+  for (int vertex = 0; vertex < 80'000; ++vertex) batch.add_vertex(std::to_string(vertex));
+  for (int pair = 0; pair < 150 * 150; ++pair)
+    batch.add(std::to_string(pair / 150), "a", std::to_string(pair % 150));
+  Loaded loaded;
+  loaded.database().write(batch.add("0", "b", "1"), {.sync = false});
+  EXPECT_EQ(loaded.database().count("(" + times(50, "a/") + "b)+",
+                                    {.from = "1", .memory_limit = 2 << 20, .threads = 1}),
+            1U);
+}
+
 TEST(Budget, APatternTakesLinearTime) {
   Graph graph;
   graph.add("x", "name", std::string(100'000, 'a') + 'b');
