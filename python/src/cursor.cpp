@@ -37,7 +37,7 @@ void set_item(const nb::tuple& tuple, std::size_t index, nb::object item) {
 }
 
 nb::tuple path_of(const Steps& steps, nb::handle step_type) {
-  const nb::tuple path = new_tuple(steps.size());
+  nb::tuple path = new_tuple(steps.size());
   for (std::size_t i = 0; i < steps.size(); ++i)
     set_item(path, i,
              step_type(to_python(steps[i].label), steps[i].inverse, to_python(steps[i].to)));

@@ -57,8 +57,8 @@ class Analyser {
 
   std::vector<Conjunct> conjuncts(const Analysis& intersection);
 
-  // One label is stored by itself, so its lookup is costed only for a caller who asks, and only once
-  // the label has been read: nothing is quicker to read than that.
+  // One label is stored by itself, so its lookup is costed only for a caller who asks, and only
+  // once the label has been read: nothing is quicker to read than that.
   const Analysis& with_lookup(const Path& path);
 
   // For a path whose lookup has a finite cost.

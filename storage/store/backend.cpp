@@ -3,7 +3,6 @@
 #include <rocksdb/convenience.h>
 
 #include <algorithm>
-#include <set>
 #include <utility>
 
 #include "storage/store/codec.h"
@@ -233,11 +232,7 @@ void Backend::retire() noexcept {
   const std::lock_guard lock(changing_);
   if (std::exchange(is_retired_, true)) return;
   rocksdb::CancelAllBackgroundWork(db_.get(), /*wait=*/true);
-  std::vector<rocksdb::LiveFileMetaData> tables;
-  db_->GetLiveFilesMetaData(&tables);
-  std::set<std::string> live;
-  for (const rocksdb::LiveFileMetaData& table : tables) live.insert(table.relative_filename);
-  sealing_->remove_tables_but(live);
+  sealing_->remove_unrecorded_tables();
 }
 
 }  // namespace waymark::storage

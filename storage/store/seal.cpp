@@ -37,6 +37,10 @@ class SealingFileSystem::RecordFile final : public rocksdb::FSWritableFileOwnerW
   IOStatus Append(const rocksdb::Slice& data, const IOOptions& options,
                   IODebugContext* debug) override {
     return attempt([&] {
+      if (is_manifest(name_)) {
+        const std::lock_guard lock(owner_.mutex_);
+        owner_.unrecorded_tables_.clear();
+      }
       IOStatus status = target()->Append(data, options, debug);
       if (status.ok()) length_ += data.size();
       return status;
@@ -76,6 +80,23 @@ class SealingFileSystem::RecordFile final : public rocksdb::FSWritableFileOwnerW
   std::atomic<bool> failed_{false};
 };
 
+// RocksDB syncs the folder to make a new manifest the current one.
+class SealingFileSystem::WatchedFolder final : public rocksdb::FSDirectoryWrapper {
+ public:
+  WatchedFolder(SealingFileSystem& owner, std::unique_ptr<FSDirectory> folder)
+      : FSDirectoryWrapper(std::move(folder)), owner_(owner) {}
+
+  IOStatus FsyncWithDirOptions(const IOOptions& options, IODebugContext* debug,
+                               const rocksdb::DirFsyncOptions& reason) override {
+    IOStatus status = FSDirectoryWrapper::FsyncWithDirOptions(options, debug, reason);
+    if (!status.ok()) owner_.manifest_in_doubt_ = true;
+    return status;
+  }
+
+ private:
+  SealingFileSystem& owner_;
+};
+
 Seal read_seal(rocksdb::FileSystem& files, const std::filesystem::path& folder) {
   std::istringstream lines(read_note(files, folder / kSealFile));
   Seal seal;
@@ -93,13 +114,15 @@ void SealingFileSystem::freeze() {
   frozen_ = true;
 }
 
-void SealingFileSystem::remove_tables_but(const std::set<std::string>& live) {
-  std::vector<std::string> names;
-  if (manifest_in_doubt_ || !target()->GetChildren(folder_, {}, &names, nullptr).ok()) return;
-  for (const std::string& name : names) {
-    if (is_table(name) && !live.contains(name))
-      target()->DeleteFile(folder_ / name, {}, nullptr).PermitUncheckedError();
-  }
+void SealingFileSystem::note_table(const std::string& path) {
+  const std::lock_guard lock(mutex_);
+  if (is_table(file_name(path))) unrecorded_tables_.insert(path);
+}
+
+void SealingFileSystem::remove_unrecorded_tables() {
+  const std::lock_guard lock(mutex_);
+  for (const std::string& path : std::exchange(unrecorded_tables_, {}))
+    target()->DeleteFile(path, {}, nullptr).PermitUncheckedError();
 }
 
 IOStatus SealingFileSystem::NewWritableFile(const std::string& path,
@@ -111,8 +134,10 @@ IOStatus SealingFileSystem::NewWritableFile(const std::string& path,
   // The dump takes longer than the rest of opening.
   if (name.starts_with("OPTIONS-") && can_skip_options_file())
     return IOStatus::NotSupported("options are not stored");
-  if (!is_log(name) && !is_manifest(name))
+  if (!is_log(name) && !is_manifest(name)) {
+    note_table(path);
     return target()->NewWritableFile(path, options, file, debug);
+  }
 
   std::unique_ptr<RecordFile> records;  // outlives the lock, which its destructor takes
   const std::lock_guard lock(mutex_);
@@ -126,6 +151,14 @@ IOStatus SealingFileSystem::NewWritableFile(const std::string& path,
   return status;
 }
 
+IOStatus SealingFileSystem::NewDirectory(const std::string& path, const IOOptions& options,
+                                         std::unique_ptr<rocksdb::FSDirectory>* folder,
+                                         IODebugContext* debug) {
+  IOStatus status = target()->NewDirectory(path, options, folder, debug);
+  if (status.ok()) *folder = std::make_unique<WatchedFolder>(*this, std::move(*folder));
+  return status;
+}
+
 IOStatus SealingFileSystem::DeleteFile(const std::string& path, const IOOptions& options,
                                        IODebugContext* debug) {
   const std::lock_guard lock(mutex_);
@@ -136,7 +169,9 @@ IOStatus SealingFileSystem::DeleteFile(const std::string& path, const IOOptions&
 
 IOStatus SealingFileSystem::LinkFile(const std::string& from, const std::string& to,
                                      const IOOptions& options, IODebugContext* debug) {
-  return frozen_ ? refusal() : target()->RenameFile(from, to, options, debug);
+  if (frozen_) return refusal();
+  note_table(to);
+  return target()->RenameFile(from, to, options, debug);
 }
 
 IOStatus SealingFileSystem::LockFile(const std::string&, const IOOptions&, rocksdb::FileLock** lock,

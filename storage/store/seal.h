@@ -35,9 +35,10 @@ class SealingFileSystem final : public rocksdb::FileSystemWrapper {
   SealingFileSystem(const std::shared_ptr<rocksdb::FileSystem>& files, std::filesystem::path folder,
                     Seal seal);
 
-  // Deletes the tables that are not among these, which a failed or abandoned compaction has left.
-  // No job may be running. It works when frozen too, as a full disk needs it most then.
-  void remove_tables_but(const std::set<std::string>& live);
+  // Deletes the tables that a failed or abandoned compaction has left. It takes only those that no
+  // manifest can name, since a record may be on the disk although RocksDB thinks that it failed. No
+  // job may be running. It works when frozen too, as a full disk needs it most then.
+  void remove_unrecorded_tables();
 
   // Waits for a change of the seal that is under way, and from then on refuses every change to the
   // folder. A failure to write the seal does the same.
@@ -48,6 +49,9 @@ class SealingFileSystem final : public rocksdb::FileSystemWrapper {
   rocksdb::IOStatus NewWritableFile(const std::string& path, const rocksdb::FileOptions& options,
                                     std::unique_ptr<rocksdb::FSWritableFile>* file,
                                     rocksdb::IODebugContext* debug) override;
+  rocksdb::IOStatus NewDirectory(const std::string& path, const rocksdb::IOOptions& options,
+                                 std::unique_ptr<rocksdb::FSDirectory>* folder,
+                                 rocksdb::IODebugContext* debug) override;
   rocksdb::IOStatus DeleteFile(const std::string& path, const rocksdb::IOOptions& options,
                                rocksdb::IODebugContext* debug) override;
   // RocksDB adopts a table by a hard link, which not every file system has. Nothing needs the old
@@ -63,6 +67,9 @@ class SealingFileSystem final : public rocksdb::FileSystemWrapper {
 
  private:
   class RecordFile;
+  class WatchedFolder;
+
+  void note_table(const std::string& path);
 
   // These need the mutex.
   rocksdb::IOStatus list(const std::string& name, std::uint64_t length);
@@ -72,10 +79,12 @@ class SealingFileSystem final : public rocksdb::FileSystemWrapper {
 
   std::filesystem::path folder_;
   std::atomic<bool> frozen_{false};
-  // A manifest whose write failed may yet name the tables that RocksDB then wants to delete.
+  // A manifest that failed to be written, or to be made current, may yet name the tables that
+  // RocksDB then wants to delete.
   std::atomic<bool> manifest_in_doubt_{false};
   std::mutex mutex_;
   Seal lengths_;
+  std::set<std::string> unrecorded_tables_;  // begun since a manifest was last written to
   RecordFile* newest_log_ = nullptr;
 };
 

@@ -21,12 +21,13 @@ unsigned thread_count(unsigned requested) {
 
 void parallel_for(unsigned threads, std::size_t tasks,
                   const std::function<void(std::size_t, unsigned)>& body) {
-  std::atomic<std::size_t> next{0};
+  std::atomic<std::size_t> next{1};  // the first task is the caller's
   std::atomic<bool> failed{false};
   std::exception_ptr failure;
   const auto work = [&](unsigned worker) {
     try {
-      for (std::size_t task = next++; task < tasks && !failed; task = next++) body(task, worker);
+      for (std::size_t task = worker == 0 ? 0 : next++; task < tasks && !failed; task = next++)
+        body(task, worker);
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
     }

@@ -144,7 +144,7 @@ class FaultTest : public testing::Test {
   void expect_recovery(std::size_t least, std::size_t most) const {
     Client client(folder_, std::make_shared<SimulatedDisk>());
     const auto fault = fault_of([&] { client.open(Access::read); });
-    ASSERT_TRUE(!fault || (fault == Fault::not_found && least == 0));
+    if (fault && (fault != Fault::not_found || least > 0)) client.open(Access::read);  // to say why
     const State state = fault ? State() : client.state();
     EXPECT_TRUE(std::ranges::count(std::span(states_).subspan(least, most - least + 1), state) > 0);
     client.open(Access::create);
