@@ -107,6 +107,7 @@ void Crew::run_together() {
   const std::size_t most =
       options_.keeps_order ? std::numeric_limits<std::size_t>::max() : 2 * quota;
   const std::size_t offered = std::min(left_.size(), kStridesInRound * threads * stride_);
+  const bool only_counts = counted_.has_value();
   std::atomic<std::size_t> claimed{0};
   std::mutex mutex;
   std::uint64_t rows = 0;
@@ -123,7 +124,7 @@ void Crew::run_together() {
         todo = left_.subspan(first, std::min(stride_, offered - first));
       }
       Piece piece{todo.data(), number, worker->size()};
-      if (counted_) {
+      if (only_counts) {
         counted = count_rows(worker->count(std::exchange(todo, {})), 1, counted);
       } else {
         worker->run(todo, most);
@@ -133,7 +134,7 @@ void Crew::run_together() {
     } while (!seats_[number].is_busy() && worker->size() < quota);
     const std::scoped_lock lock(mutex);
     ready_.insert(ready_.end(), pieces.begin(), pieces.end());
-    if (counted_) counted_ = count_rows(counted, 1, *counted_);
+    if (only_counts) counted_ = count_rows(counted, 1, *counted_);
     rows += worker->size();
   };
 
