@@ -57,6 +57,8 @@ function(waymark_layer target)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON
                         LINKER_LANGUAGE CXX)
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  # In a unit as large as a folder, GCC would stop inlining before it came to some hot loops.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=100>)
   # Boost is headers only, so the installed library does not need it.
   target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:Boost::headers>)
   waymark_configure(${target})

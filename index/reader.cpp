@@ -58,13 +58,19 @@ struct Selection::State {
   BlockSet combined{};
   std::uint64_t least_pairs = posting->pairs;
   std::uint64_t most_pairs = posting->pairs;
+  std::optional<std::uint64_t> size = posting->size;  // in blocks, once they have been counted
   std::unique_ptr<PairStream> stream{};
 
   const BlockSet& blocks() const { return posting ? posting->blocks : combined; }
 
-  void intersect(const BlockSet& other, std::uint64_t other_most_pairs) {
-    combined = BlockSet::intersection(blocks(), other, *budget);
+  void become(BlockSet result) {
+    combined = std::move(result);
     posting.reset();
+    size.reset();
+  }
+
+  void intersect(const BlockSet& other, std::uint64_t other_most_pairs) {
+    become(BlockSet::intersection(blocks(), other, *budget));
     least_pairs = 0;
     most_pairs = std::min(most_pairs, other_most_pairs);
   }
@@ -83,8 +89,7 @@ void Selection::intersect(const Selection& other) {
 void Selection::unite(const Selection& other) {
   State& state = *state_;
   state.is_cold |= other.state_->is_cold;
-  state.combined = BlockSet::union_of(state.blocks(), other.state_->blocks(), *state.budget);
-  state.posting.reset();
+  state.become(BlockSet::union_of(state.blocks(), other.state_->blocks(), *state.budget));
   state.least_pairs = std::max(state.least_pairs, other.state_->least_pairs);
   state.most_pairs += other.state_->most_pairs;
 }
@@ -92,20 +97,24 @@ void Selection::unite(const Selection& other) {
 void Selection::subtract(const Selection& other) {
   State& state = *state_;
   state.is_cold |= other.state_->is_cold;
-  state.combined = BlockSet::difference(state.blocks(), other.state_->blocks(), *state.budget);
-  state.posting.reset();
+  state.become(BlockSet::difference(state.blocks(), other.state_->blocks(), *state.budget));
   state.least_pairs -= std::min(state.least_pairs, other.state_->most_pairs);
 }
 
-std::uint64_t Selection::blocks() const { return state_->blocks().count(); }
+std::uint64_t Selection::blocks() const {
+  if (!state_->size) state_->size = state_->blocks().count();
+  return *state_->size;
+}
 
 double Selection::estimated_pairs() const {
-  const State& state = *state_;
+  State& state = *state_;
   if (state.least_pairs == state.most_pairs) return static_cast<double>(state.most_pairs);
   double pairs = 0;
   std::uint32_t begin = 0;
+  state.size = 0;
   for (const Stratum& stratum : state.manifest->summary.strata) {
     if (const std::size_t blocks = state.combined.count(begin, stratum.end); blocks > 0) {
+      *state.size += blocks;
       pairs += static_cast<double>(blocks) * static_cast<double>(stratum.pairs) /
                static_cast<double>(std::max<std::uint64_t>(stratum.blocks, 1));
     }

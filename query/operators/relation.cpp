@@ -46,7 +46,8 @@ void RowReader::keep(VertexId source, Buffer<VertexId>& candidates, VertexSet& s
 
 std::size_t RowReader::image(Vertices sources, VertexSet& out, Pacer& pacer) {
   expect(sources);
-  if (table_ != nullptr) return out.insert_rows(*table_, sources, pacer);
+  if (table_ != nullptr && sources.size() >= VertexSet::kSeveralRows)
+    return out.insert_rows(*table_, sources, pacer);
   std::size_t pairs = 0;
   for (const VertexId source : sources) {
     const Vertices targets = row(source);

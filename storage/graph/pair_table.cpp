@@ -59,9 +59,18 @@ PairTable::PairTable(Charged<VertexId, false> allocator)
 void PairTable::rank_sources() {
   ranks_.resize(present_.size());
   std::uint32_t rank = 0;
-  for (std::size_t i = 0; i < present_.size(); ++i) {
-    ranks_[i] = rank;
-    rank += bits::popcount(present_[i]);
+  const std::span<const bits::Word> words = present_;
+  std::uint32_t* const ranks = ranks_.data();
+  // A small table on a large graph is nearly all zeros, which go several words at a time.
+  constexpr std::size_t kGroup = 8;
+  for (std::size_t first = 0; first < words.size(); first += kGroup) {
+    if (first + kGroup <= words.size() &&
+        std::reduce(&words[first], &words[first] + kGroup, bits::Word{0}, std::bit_or()) == 0) {
+      std::fill_n(ranks + first, kGroup, rank);
+      continue;
+    }
+    for (std::size_t at = first; at < std::min(first + kGroup, words.size()); ++at)
+      ranks[at] = std::exchange(rank, rank + bits::popcount(words[at]));
   }
 }
 

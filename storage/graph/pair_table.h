@@ -29,7 +29,7 @@ class PairTable {
     const std::uint32_t* offsets;
     const VertexId* targets;
 
-    std::uint32_t position(VertexId source) const {
+    [[gnu::always_inline]] std::uint32_t position(VertexId source) const {
       const bits::Word below = (bits::Word{1} << (raw(source) % 64)) - 1;
       return ranks[raw(source) / 64] + bits::popcount(present[raw(source) / 64] & below);
     }

@@ -111,6 +111,7 @@ Posting assemble(BlockSet blocks, const PostingHead& head) {
   if (blocks.count() != head.blocks) throw_damaged("a posting of the index has the wrong size");
   Posting whole;
   whole.blocks = std::move(blocks);
+  whole.size = head.blocks;
   whole.pairs = head.pairs;
   return whole;
 }

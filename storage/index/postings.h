@@ -24,6 +24,7 @@ inline constexpr std::string_view kUnusedPosting = "u";
 
 struct Posting final : Page {
   BlockSet blocks;
+  std::uint64_t size = 0;   // how many blocks those are
   std::uint64_t pairs = 0;  // in all those blocks
 
   std::size_t bytes() const override { return sizeof *this + blocks.bytes(); }

@@ -69,6 +69,22 @@ WAYMARK_AVX512 auto with_avx512(Arguments... arguments) {
   return kLoop(arguments...);
 }
 
+// Looks up the bits of each half byte in a table that fits a register.
+WAYMARK_AVX2 std::size_t count_avx2(const Word* words, std::size_t size) {
+  const __m256i table =
+      _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
+  const __m256i low = _mm256_set1_epi8(0x0f);
+  __m256i sums = _mm256_setzero_si256();
+  for (; size >= 4; size -= 4, words += 4) {
+    const __m256i four = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(words));
+    const __m256i by_byte = _mm256_add_epi8(
+        _mm256_shuffle_epi8(table, _mm256_and_si256(four, low)),
+        _mm256_shuffle_epi8(table, _mm256_and_si256(_mm256_srli_epi16(four, 4), low)));
+    sums = _mm256_add_epi64(sums, _mm256_sad_epu8(by_byte, _mm256_setzero_si256()));
+  }
+  return static_cast<std::size_t>(sums[0] + sums[1] + sums[2] + sums[3]) + count_loop(words, size);
+}
+
 // For each byte, the positions of its set bits, a byte each.
 constexpr auto kPositions = [] {
   std::array<std::uint64_t, 256> positions{};
@@ -153,9 +169,8 @@ WAYMARK_AVX512 std::size_t expand_avx512(const Word* words, std::size_t size, st
   return static_cast<std::size_t>(next - static_cast<std::uint32_t*>(out));
 }
 
-constexpr Kernels kAvx2{
-    "AVX2",   with_avx2<unite_loop>, with_avx2<intersect_loop>, with_avx2<count_loop>, expand_avx2,
-    pack_avx2};
+constexpr Kernels kAvx2{"AVX2",     with_avx2<unite_loop>, with_avx2<intersect_loop>,
+                        count_avx2, expand_avx2,           pack_avx2};
 constexpr Kernels kAvx512{"AVX-512",
                           with_avx512<unite_loop>,
                           with_avx512<intersect_loop>,
