@@ -110,6 +110,11 @@ def compare(
         report.table([["load s", "MB", "index s", "MB in all", "open ms", ""], *costs]), end="\n\n"
     )
     print(report.query_table(outcomes, [peer.name for peer in peers]), end="\n\n", flush=True)
+    # At once, because a peer that crashes on a later graph takes the process with it.
+    for outcome in outcomes:
+        failures = [f"{name} failed: {why}" for name, why in outcome.failures.items()]
+        for problem in [*objections(outcome), *failures]:
+            print(f"{outcome.graph}: {outcome.request}: {problem}", file=sys.stderr, flush=True)
     return outcomes
 
 
@@ -133,14 +138,7 @@ def main() -> int:
             with tempfile.TemporaryDirectory(dir=scratch) as folder:
                 outcomes += compare(file, requests, peers, settings, Path(folder))
 
-    differences = 0
-    for outcome in outcomes:
-        problems = list(objections(outcome))
-        differences += bool(problems)
-        for problem in problems + [
-            f"{name} failed: {why}" for name, why in outcome.failures.items()
-        ]:
-            print(f"{outcome.graph}: {outcome.request}: {problem}", file=sys.stderr)
+    differences = sum(any(objections(outcome)) for outcome in outcomes)
     groups = report.groups_of(outcomes)
     if not groups:
         sys.exit("No peer answered any query.")

@@ -1,6 +1,7 @@
 #include "index/build/draft.h"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 #include <utility>
 
@@ -65,12 +66,21 @@ Postings::Postings(Draft& draft, const Numbering& numbering, Budget& budget)
 
   std::partial_sum(ends_.begin(), ends_.end(), ends_.begin());
   blocks_.resize(ends_.back());
-  for (std::uint32_t block = 0; block < numbering.class_of.size(); ++block) {
-    const ClassId id = numbering.class_of[block];
-    if (id == ClassId::none || draft.pairs_in(id) == 0) continue;
-    const std::span<const CoreId> cores = draft.cores_of(id);
-    for (const CoreId core : cores) blocks_[ends_[raw(core)]++] = BlockId{block};
-    pacer.tick(cores.size());
+  // The classes of neighbouring blocks lie anywhere in memory, so many are asked for at once.
+  std::array<std::span<const CoreId>, 64> lists;
+  for (std::size_t first = 0; first < numbering.class_of.size(); first += lists.size()) {
+    const std::size_t count = std::min(lists.size(), numbering.class_of.size() - first);
+    for (std::size_t at = 0; at < count; ++at) {
+      const ClassId id = numbering.class_of[first + at];
+      const bool is_empty = id == ClassId::none || draft.pairs_in(id) == 0;
+      lists[at] = is_empty ? std::span<const CoreId>() : draft.cores_of(id);
+      __builtin_prefetch(lists[at].data());
+    }
+    for (std::size_t at = 0; at < count; ++at) {
+      for (const CoreId core : lists[at])
+        blocks_[ends_[raw(core)]++] = static_cast<BlockId>(first + at);
+      pacer.tick(lists[at].size());
+    }
   }
 
   for (std::uint32_t core = 0; core < pairs_.size(); ++core) {

@@ -42,6 +42,7 @@ BlockCores::BlockCores(const Scope& scope, const Limits& limits, Classes& classe
       closures_(Allocator(budget)),
       joined_(budget),
       joins_(Allocator(budget)),
+      found_(budget),
       list_(budget),
       listed_in_(budget) {}
 
@@ -52,11 +53,14 @@ std::span<const CoreId> BlockCores::stored(ClassId id) {
   const ClassId ancestor = signature.ancestor();
   const bool inherits = ancestor != ClassId::none;
 
-  const Pieces pieces =
-      scope_->full ? own_pieces(signature, inherits ? closure(ancestor).all : Closure().all)
-                   : generators(signature);
-  start_list(inherits ? stored(ancestor) : std::span<const CoreId>());
-  for (const Piece& piece : pieces) {
+  const std::span<const CoreId> inherited = inherits ? stored(ancestor) : std::span<const CoreId>();
+  if (scope_->full) {
+    found_ = own_pieces(signature, inherits ? closure(ancestor).all : Closure().all);
+  } else {
+    find_generators(signature, found_);
+  }
+  start_list(inherited);
+  for (const Piece& piece : found_) {
     if (!scope_->full || is_stored(piece.core)) add_to_list(piece.core);
   }
   return stored_[raw(id)] = finish_list(signature.layer());
@@ -89,9 +93,8 @@ BlockCores::Closure BlockCores::closure(ClassId id) {
 }
 
 // May give a piece more than once.
-BlockCores::Pieces BlockCores::generators(Signature signature) {
-  Pieces found(*budget_);
-  found.reserve(4 * signature.tail().size());
+void BlockCores::find_generators(Signature signature, Pieces& found) {
+  found.clear();
   if (signature.layer() == 1) {
     for (const std::uint32_t code : signature.tail()) {
       const Arc arc = Arc::from_code(code);
@@ -99,12 +102,11 @@ BlockCores::Pieces BlockCores::generators(Signature signature) {
     }
   }
   for (std::size_t at = 0; at < signature.combinations(); ++at) {
-    const auto pieces = joins(signature.left(at), signature.right(at), signature.layer());
-    found.insert(found.end(), pieces.begin(), pieces.end());
+    for (const Piece& piece : joins(signature.left(at), signature.right(at), signature.layer()))
+      found.push_back(piece);
   }
   check_limits(signature.layer(), found.size());
   pacer_.tick(found.size());
-  return found;
 }
 
 // The result lasts until the next call.
@@ -138,7 +140,8 @@ std::span<const BlockCores::Piece> BlockCores::joins(ClassId left, ClassId right
 
 // May give a piece more than once.
 BlockCores::Pieces BlockCores::own_pieces(Signature signature, std::span<const CoreId> inherited) {
-  Pieces basis = generators(signature);
+  Pieces basis(*budget_);
+  find_generators(signature, basis);
   sort_unique(basis);
   const unsigned layer = signature.layer();
   const std::uint64_t room = scope_->intersections - 1;

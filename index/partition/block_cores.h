@@ -46,7 +46,7 @@ class BlockCores {
   };
 
   Closure closure(ClassId id);
-  Pieces generators(Signature signature);
+  void find_generators(Signature signature, Pieces& found);
   std::span<const Piece> joins(ClassId left, ClassId right, unsigned layer);
   Pieces own_pieces(Signature signature, std::span<const CoreId> inherited);
   void intersect(Piece base, std::span<const Piece> others, std::uint64_t room, unsigned layer,
@@ -77,6 +77,7 @@ class BlockCores {
   Arena<Piece> joined_;
   FlatMap<std::uint64_t, std::span<const Piece>> joins_;
 
+  Pieces found_;  // scratch of stored()
   Vector<CoreId> list_;
   Vector<std::uint64_t> listed_in_;  // by core, the last list that it was put in
   std::uint64_t list_number_ = 0;
