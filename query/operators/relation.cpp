@@ -5,6 +5,7 @@
 
 #include "query/logic/print.h"
 #include "query/operators/scan.h"
+#include "query/support/row_batch.h"
 
 namespace waymark::query {
 namespace {
@@ -23,8 +24,7 @@ class TableReader final : public RowReader {
 }  // namespace
 
 bool RowReader::find_any(VertexId source, const VertexSet* among) {
-  return std::ranges::any_of(
-      row(source), [&](VertexId target) { return among == nullptr || among->contains(target); });
+  return among == nullptr ? !row(source).empty() : among->contains_any(row(source));
 }
 
 bool RowReader::contains(VertexId source, VertexId target) {
@@ -40,8 +40,30 @@ void RowReader::keep(VertexId source, Buffer<VertexId>& candidates, VertexSet& s
     return filter(candidates,
                   [&](VertexId one) { return std::ranges::binary_search(targets, one); });
   scratch.insert(targets);
-  filter(candidates, [&](VertexId one) { return scratch.contains(one); });
+  scratch.keep(candidates);
   scratch.clear();
+}
+
+std::size_t RowReader::sift(Vertices sources, const VertexSet* among, VertexId* out, Pacer& pacer) {
+  std::size_t kept = 0;
+  const auto keep_if = [&](VertexId source, bool passes) {
+    out[kept] = source;
+    kept += passes ? 1 : 0;
+  };
+  pacer.tick(2 * sources.size());
+  if (table_ == nullptr) {
+    for (const VertexId source : sources) keep_if(source, any(source, among));
+  } else if (among == nullptr) {
+    for (const VertexId source : sources) keep_if(source, table_->has_row(source));
+  } else {
+    while (!sources.empty()) {
+      const RowBatch batch(*table_, sources);
+      pacer.tick(batch.pairs() / 2);
+      for (std::size_t at = 0; at < batch.size(); ++at)
+        keep_if(batch.source(at), among->contains_any(batch.row(at)));
+    }
+  }
+  return kept;
 }
 
 std::size_t RowReader::image(Vertices sources, VertexSet& out, Pacer& pacer) {

@@ -59,6 +59,9 @@ class RowReader {
   virtual bool contains(VertexId source, VertexId target);
   // Drops the candidates that are not in the row. `scratch` is empty before and after.
   virtual void keep(VertexId source, Buffer<VertexId>& candidates, VertexSet& scratch);
+  // Writes the sources for which any() holds to `out`, which has room for all and may be where they
+  // lie. Returns how many.
+  virtual std::size_t sift(Vertices sources, const VertexSet* among, VertexId* out, Pacer& pacer);
   // Adds the rows of all the sources to `out`, and returns about how many pairs that took.
   virtual std::size_t image(Vertices sources, VertexSet& out, Pacer& pacer);
 

@@ -6,6 +6,8 @@
 
 #include "query/operators/crew.h"
 #include "query/operators/row_buffer.h"
+#include "query/support/copy_row.h"
+#include "query/support/row_batch.h"
 
 namespace waymark::query {
 namespace {
@@ -29,6 +31,7 @@ class Pass {
     }
   }
 
+  bool may_give_up() const { return deadline_ != ~std::uint64_t{0}; }
   bool has_given_up() const { return budget_.work() > deadline_; }
 
   Relation& relation;
@@ -43,21 +46,32 @@ class Pass {
 
 class PairWorker final : public BufferedWorker {
  public:
-  explicit PairWorker(const Pass& pass)
+  // If it `splits` rows, it gives a long one in pieces that stay in the processor's cache.
+  PairWorker(const Pass& pass, bool splits)
       : BufferedWorker(2, pass.relation.context().budget),
         pass_(pass),
         allowed_(pass.targets),
+        longest_(splits ? rows_in_block(2) : ~std::size_t{0}),
         reader_(pass.relation.reader()) {}
 
   void run(Vertices& todo, std::size_t enough) override {
-    reader_->expect(todo);
+    append_rest(enough);
     std::size_t taken = 0;
     for (; taken < todo.size() && rows_.size() < enough; ++taken) {
       if (pass_.has_given_up()) return void(todo = todo.last(0));
-      append(todo[taken], reader_->row(todo[taken]));
+      if (taken % RowBatch::kMostSources == 0) reader_->expect(todo.subspan(taken));
+      const Vertices row = reader_->row(todo[taken]);
+      if (row.size() <= longest_) {
+        append(todo[taken], row);
+        continue;
+      }
+      source_ = todo[taken];
+      rest_ = row;
+      append_rest(enough);
     }
     todo = todo.subspan(taken);
   }
+  bool is_midway() const override { return !rest_.empty(); }
 
   std::uint64_t count(Vertices todo) override {
     reader_->expect(todo);
@@ -70,30 +84,25 @@ class PairWorker final : public BufferedWorker {
   }
 
  private:
-  static constexpr std::size_t kShortRow = 8;
-
   void append(VertexId source, Vertices row) {
     pacer_.tick(row.size() + 1);
-    rows_.make_room(row.size() + kShortRow);
-    VertexId* const targets = rows_.end(1);
-    std::size_t added = 0;
+    rows_.make_room(row.size() + kFillSlack);
+    std::size_t added = row.size();
     if (allowed_ != nullptr) {
-      for (const VertexId target : row) {
-        targets[added] = target;
-        added += allowed_->contains(target) ? 1 : 0;
-      }
-    } else if (row.size() == 1) {
-      targets[added++] = row[0];
+      added = allowed_->sift(row, rows_.end(1));
     } else {
-      added = static_cast<std::size_t>(std::ranges::copy(row, targets).out - targets);
+      copy_row(row, rows_.end(1));
     }
-    // Filling whole groups takes fewer turns of the loop, and so fewer mispredicted exits.
-    VertexId* const sources = rows_.end(0);
-    std::size_t filled = 0;
-    do {
-      std::fill_n(sources + filled, kShortRow, source);
-    } while ((filled += kShortRow) < added);
+    fill_row(source, added, rows_.end(0));
     rows_.added(added);
+  }
+
+  void append_rest(std::size_t enough) {
+    while (!rest_.empty() && rows_.size() < enough) {
+      const Vertices piece = rest_.first(std::min(rest_.size(), longest_));
+      append(source_, piece);
+      rest_ = rest_.subspan(piece.size());
+    }
   }
 
   std::size_t count_allowed(Vertices row) {
@@ -104,7 +113,10 @@ class PairWorker final : public BufferedWorker {
 
   const Pass& pass_;
   const VertexSet* allowed_;
+  std::size_t longest_;
   ReaderPtr reader_;
+  VertexId source_{};
+  Vertices rest_;  // of its row
 };
 
 // Its rows are the sources that have a target.
@@ -116,14 +128,13 @@ class SourceWorker final : public BufferedWorker {
         reader_(pass.relation.reader()) {}
 
   void run(Vertices& todo, std::size_t /*enough*/) override {
+    // Rows that are not at hand may take so long that the pass gives up between them.
+    const std::size_t piece = pass_.may_give_up() && reader_->table() == nullptr ? 1 : todo.size();
     reader_->expect(todo);
     rows_.make_room(todo.size());
-    const PairTable* const table = pass_.targets != nullptr ? reader_->table() : nullptr;
-    for (const VertexId source : std::exchange(todo, todo.last(0))) {
-      if (pass_.has_given_up()) return;
-      pacer_.tick(table != nullptr ? 2 + table->row(source).size() / 2 : 2);
-      *rows_.end(0) = source;
-      rows_.added(reader_->any(source, pass_.targets) ? 1 : 0);
+    for (; !todo.empty(); todo = todo.subspan(piece)) {
+      if (pass_.has_given_up()) return void(todo = todo.last(0));
+      rows_.added(reader_->sift(todo.first(piece), pass_.targets, rows_.end(0), pacer_));
     }
   }
 
@@ -205,17 +216,13 @@ class FrontierWorker final : public BufferedWorker {
       : BufferedWorker(1, budget), table_(table), known_(known) {}
 
   void run(Vertices& todo, std::size_t /*enough*/) override {
-    for (const VertexId source : std::exchange(todo, todo.last(0))) {
-      const Vertices row = table_.row(source);
-      pacer_.tick(row.size() + 1);
-      rows_.make_room(row.size());
-      VertexId* const first = rows_.end(0);
-      VertexId* next = first;
-      for (const VertexId target : row) {
-        *next = target;
-        next += known_.contains(target) ? 0 : 1;
-      }
-      rows_.added(static_cast<std::size_t>(next - first));
+    while (!todo.empty()) {
+      const RowBatch batch(table_, todo);
+      pacer_.tick(batch.pairs() + RowBatch::kMostSources);
+      rows_.make_room(batch.pairs());
+      batch.for_targets([&](Vertices targets) {
+        rows_.added(known_.sift(targets, rows_.end(0), /*are_in=*/false));
+      });
     }
   }
 
@@ -230,7 +237,7 @@ class ScanCursor final : public Cursor {
       : plan_(std::move(plan)),
         ends_(std::move(ends)),
         crew_(plan_.relation->context(), {.limit = limit},
-              [this] { return std::make_unique<PairWorker>(*pass_); }) {}
+              [this] { return std::make_unique<PairWorker>(*pass_, /*splits=*/true); }) {}
 
   RowBlock next() override {
     const RowBlock block = crew().next();
@@ -283,7 +290,7 @@ std::shared_ptr<const PairTable> collect(Relation& relation, Bounds bounds, doub
   Context& context = relation.context();
   const Pass pass(relation, bounds, most_work);
   Crew crew(context, {.may_use_threads = may_use_threads, .keeps_order = true},
-            [&] { return std::make_unique<PairWorker>(pass); });
+            [&] { return std::make_unique<PairWorker>(pass, /*splits=*/false); });
   crew.begin(pass.sources);
   PairTable::Builder table(context.budget);
   VertexSet sorter = context.empty_set();

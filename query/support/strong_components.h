@@ -1,4 +1,4 @@
-// Tarjan's algorithm for strongly connected components, in linear time and without recursion.
+// The strongly connected components of a graph that is written out as lists.
 #pragma once
 
 #include <cstdint>

@@ -2,17 +2,16 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
 #include <utility>
 #include <vector>
+
+#include "query/support/row_batch.h"
 
 namespace waymark::query {
 namespace {
 
 constexpr std::size_t kClosureRowTicks = 4;
-// Rows are gathered in pieces of this width, up to about so many vertices at a time.
-constexpr std::size_t kPiece = 8;
-constexpr std::size_t kGathered = 1024;
+constexpr std::size_t kLongestPath = 1024;  // that is followed between two ticks
 // A byte for each vertex pays while the bytes fit the processor's cache, and once there are so many
 // insertions for each word.
 constexpr std::size_t kMostMarkedWords = 4096;
@@ -54,71 +53,41 @@ VertexSet& VertexSet::operator=(VertexSet other) noexcept {
   return *this;
 }
 
-// Copies the rows of the first sources into the spare slots, and returns their length. The end of a
-// loop over each short row would be mispredicted, while this copy has a fixed width.
-inline std::size_t VertexSet::gather(const PairTable& table, Vertices& sources) {
-  const PairTable::Finder finder = table.finder();
-  const VertexId* const table_end = table.targets().data() + table.size();
-  const Vertices wanted = sources;
-  if (size_ + kGathered + kPiece > slots_.size()) grow(kGathered + kPiece);
-  VertexId* const slots = slots_.data() + size_;
-  std::size_t length = 0;
-  std::size_t taken = 0;
-  for (; taken < wanted.size(); ++taken) {
-    const Vertices row = finder.row(wanted[taken]);
-    if (length + row.size() > kGathered) break;
-    if (static_cast<std::size_t>(table_end - row.data()) < row.size() + kPiece) [[unlikely]] {
-      std::ranges::copy(row, slots + length);
-    } else {
-      std::size_t copied = 0;
-      do {
-        std::memcpy(slots + length + copied, row.data() + copied, kPiece * sizeof(VertexId));
-      } while ((copied += kPiece) < row.size());
-    }
-    length += row.size();
-  }
-  if (taken == 0) {  // a row that is too long for that
-    const Vertices row = finder.row(wanted[taken++]);
-    if (size_ + row.size() > slots_.size()) grow(row.size());
-    std::ranges::copy(row, slots_.data() + size_);
-    length = row.size();
-  }
-  sources = wanted.subspan(taken);
-  return length;
-}
-
 std::size_t VertexSet::insert_rows(const PairTable& table, Vertices sources, Pacer& pacer) {
   std::size_t pairs = 0;
   while (!sources.empty()) {
     const std::size_t rows = sources.size();
-    const std::size_t gathered = gather(table, sources);
+    const RowBatch batch(table, sources);
     const std::size_t taken = rows - sources.size();
-    pacer.tick(gathered + taken);
-    pairs += gathered;
+    pacer.tick(batch.pairs() + taken);
+    pairs += batch.pairs();
     if (words_.size() <= kMostMarkedWords &&
-        gathered * rows > kMarksForWord * words_.size() * taken)
-      return pairs + insert_by_marks(table, sources, gathered, pacer);
-    insert({slots_.data() + size_, gathered});
+        batch.pairs() * rows > kMarksForWord * words_.size() * taken)
+      return pairs + insert_by_marks(batch, table, sources, pacer);
+    batch.for_targets([&](Vertices targets) { insert(targets); });
   }
   return pairs;
 }
 
 // Where many vertices fall in few words, each bit that is set waits for the one before. Writing a
 // byte waits for nothing.
-std::size_t VertexSet::insert_by_marks(const PairTable& table, Vertices sources,
-                                       std::size_t gathered, Pacer& pacer) {
+std::size_t VertexSet::insert_by_marks(const RowBatch& begun, const PairTable& table,
+                                       Vertices sources, Pacer& pacer) {
   thread_local std::vector<std::uint8_t> clear_marks;
   std::vector<std::uint8_t> marks = std::move(clear_marks);  // so that a failure leaves none set
   if (marks.size() < 64 * words_.size()) marks.resize(64 * words_.size());
   std::uint8_t* const bytes = marks.data();
+  const auto mark = [bytes](Vertices targets) {
+#pragma GCC unroll 4
+    for (const VertexId vertex : targets) bytes[raw(vertex)] = 0x80;
+  };
+  begun.for_targets(mark);
   std::size_t pairs = 0;
-  while (true) {
-    for (const VertexId vertex : Vertices(slots_.data() + size_, gathered))
-      bytes[raw(vertex)] = 0x80;
-    if (sources.empty()) break;
-    const std::size_t rows = sources.size();
-    pairs += gathered = gather(table, sources);
-    pacer.tick(gathered + rows - sources.size());
+  while (!sources.empty()) {
+    const RowBatch batch(table, sources);
+    pairs += batch.pairs();
+    pacer.tick(batch.pairs() + RowBatch::kMostSources);
+    batch.for_targets(mark);
   }
   std::array<bits::Word, 32> fresh;
   for (std::size_t first = 0; first < words_.size(); first += fresh.size()) {
@@ -143,7 +112,7 @@ inline std::size_t VertexSet::follow_path(const PairTable& table) {
   const PairTable::Finder finder = table.finder();
   bits::Word* const words = words_.data();
   VertexId* const first = slots_.data() + size_;
-  VertexId* const end = first + std::min(slots_.size() - size_, kGathered);
+  VertexId* const end = first + std::min(slots_.size() - size_, kLongestPath);
   VertexId* next = first;
   for (VertexId vertex = next[-1]; next != end; *next++ = vertex) {
     const Vertices row = finder.row(vertex);
@@ -188,7 +157,10 @@ std::size_t VertexSet::insert_closure(std::span<const PairTable* const> tables, 
 }
 
 void VertexSet::grow(std::size_t more) {
-  slots_.resize(std::max({size_ + more, 2 * slots_.size(), std::size_t{128}}));
+  Buffer<VertexId> slots(std::max({size_ + more, 2 * slots_.size(), std::size_t{256}}),
+                         slots_.get_allocator());
+  std::copy_n(slots_.data(), size_, slots.data());
+  slots_ = std::move(slots);
 }
 
 void VertexSet::clear_words() { std::fill_n(words_.data(), words_.size(), 0); }

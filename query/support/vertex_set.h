@@ -13,6 +13,8 @@
 
 namespace waymark::query {
 
+class RowBatch;
+
 // A set of vertices as both a bitset and a list, so that testing and inserting take constant time,
 // and making, visiting and clearing it follow its size rather than the graph's.
 class VertexSet {
@@ -32,10 +34,32 @@ class VertexSet {
   std::size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
   bool contains(VertexId vertex) const { return bits::test(words_.data(), raw(vertex)); }
+  bool contains_any(Vertices vertices) const {
+    for (const VertexId vertex : vertices)
+      if (contains(vertex)) return true;
+    return false;
+  }
 
   // In order of insertion, or ascending after sort(). Inserting invalidates the span.
   Vertices members() const { return {slots_.data(), size_}; }
   std::span<const bits::Word> words() const { return {words_.data(), words_.size()}; }
+
+  // Writes those of the vertices that are in it to `out`, which has room for all and may be where
+  // they lie; or those that are not. Returns how many.
+  std::size_t sift(Vertices vertices, VertexId* out, bool are_in = true) const {
+    const bits::Word* const words = words_.data();
+    std::size_t kept = 0;
+    for (const VertexId vertex : vertices) {
+      out[kept] = vertex;
+      kept += bits::test(words, raw(vertex)) == are_in ? 1 : 0;
+    }
+    return kept;
+  }
+
+  // Drops the candidates that are not in it.
+  void keep(Buffer<VertexId>& candidates) const {
+    candidates.resize(sift(candidates, candidates.data()));
+  }
 
   // Whether the vertex was new.
   bool insert(VertexId vertex) {
@@ -101,8 +125,7 @@ class VertexSet {
   }
 
  private:
-  std::size_t gather(const PairTable& table, Vertices& sources);
-  std::size_t insert_by_marks(const PairTable& table, Vertices sources, std::size_t gathered,
+  std::size_t insert_by_marks(const RowBatch& begun, const PairTable& table, Vertices sources,
                               Pacer& pacer);
   std::size_t follow_path(const PairTable& table);
   void grow(std::size_t more);

@@ -8,6 +8,8 @@
 #include "query/operators/joins/common_vertices.h"
 #include "query/operators/joins/listing.h"
 #include "query/operators/joins/tuple_set.h"
+#include "query/support/copy_row.h"
+#include "query/support/row_batch.h"
 
 namespace waymark::query {
 namespace {
@@ -39,7 +41,9 @@ class Joiner final : public BufferedWorker {
     begin(todo);
     const std::size_t last = levels_.size() - 1;
     const auto room = [&] { return std::min(enough - rows_.size(), run_.size()); };
-    if (is_plain() && last > 0) {
+    if (ends_with_rows()) {
+      while (size() < enough && (is_giving_rows() || next_run(last - 1))) give_rows(enough);
+    } else if (is_plain() && last > 0) {
       while (size() < enough && (!run_.empty() || next_run(last))) copy_run(last, room());
     } else if (seen_ && plan_.levels[last].free && !plan_.distinct) {
       while (size() < enough && (!run_.empty() || next_run(last))) sift_run(room());
@@ -94,6 +98,54 @@ class Joiner final : public BufferedWorker {
 
   // Whether each binding of the variables is a row.
   bool is_plain() const { return row_.size() == levels_.size() && !plan_.distinct; }
+
+  // Whether the choices of the last level are the rows of those of the level before, or what is left
+  // of each beside the earlier links. Those two levels then need no binding, which is most of the
+  // work of a triangle.
+  bool ends_with_rows() const {
+    return is_plain() && levels_.size() > 2 && !checker_ && levels_.end()[-2].steps.size() == 1;
+  }
+  bool is_giving_rows() const { return !run_.empty() || !rest_.empty(); }
+
+  void give_rows(std::size_t enough) {
+    const std::size_t last = levels_.size() - 1;
+    Step& step = levels_[last - 1].steps.front();
+    const std::size_t before = rows_.size();
+    const auto give_rest = [&] {
+      const Vertices piece = rest_.first(std::min(rest_.size(), enough - rows_.size()));
+      rows_.make_room(piece.size() + kFillSlack);
+      copy_row(piece, rows_.end(last));
+      fill_row(row_[last - 1], piece.size(), rows_.end(last - 1));
+      rows_.added(piece.size());
+      rest_ = rest_.subspan(piece.size());
+    };
+    if (!rest_.empty()) give_rest();
+    const Vertices wanted = run_;
+    const RowBatch batch(*step.table, run_);
+    pacer_.tick(wanted.size() - run_.size() + batch.size());
+    for (std::size_t at = 0; at < batch.size(); ++at) {
+      if (rows_.size() >= enough) {
+        run_ = {std::ranges::find(wanted, batch.source(at)), wanted.end()};
+        break;
+      }
+      row_[last - 1] = batch.source(at);
+      rest_ = narrow(step, batch.row(at));
+      if (!rest_.empty()) give_rest();
+    }
+    for (std::size_t column = 0; column + 1 < last; ++column)
+      std::fill(rows_.end(column) - (rows_.size() - before), rows_.end(column), row_[column]);
+    pacer_.tick(rows_.size() - before);
+  }
+
+  [[gnu::always_inline]] Vertices narrow(Step& step, Vertices row) {
+    if (step.earlier == nullptr) {
+      step.result.assign(row);
+    } else {
+      pacer_.tick(std::min(row.size(), step.earlier->vertices().size()));
+      step.result.assign(*step.earlier, row, step.any);
+    }
+    return step.result.vertices();
+  }
 
   Vertices choices(std::size_t level) {
     const CommonVertices* found = levels_[level].choices;
@@ -178,16 +230,8 @@ class Joiner final : public BufferedWorker {
     if (checker_ && depth_ == 0 && checker_->narrow(0, {&vertex, 1}, values_).empty()) return false;
     if (level.column) row_[*level.column] = vertex;
     if (seen_ && is_repeat()) return false;
-    for (Step& step : level.steps) {
-      const Vertices row = step.table->row(vertex);
-      if (step.earlier == nullptr) {
-        step.result.assign(row);
-      } else {
-        pacer_.tick(std::min(row.size(), step.earlier->vertices().size()));
-        step.result.assign(*step.earlier, row, step.any);
-      }
-      if (step.result.vertices().empty()) return false;
-    }
+    for (Step& step : level.steps)
+      if (narrow(step, step.table->row(vertex)).empty()) return false;
     return true;
   }
 
@@ -220,7 +264,8 @@ class Joiner final : public BufferedWorker {
   std::optional<Checker> checker_;
   std::vector<VertexId> row_;
   std::optional<TupleSet> seen_;
-  Vertices run_;  // choices of the last level that are still to be given
+  Vertices run_;  // choices that are still to be given: of the last level, or the one before
+  Vertices rest_;  // of the last level, in the second case
   bool is_midway_ = false;
 };
 

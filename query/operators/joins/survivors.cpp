@@ -5,44 +5,61 @@
 #include "storage/support/failure.h"
 
 namespace waymark::query {
-namespace {
-
-ProductGraph explore(Machine& machine, const VertexSet& sources, const VertexSet& targets) {
-  machine.open({});
-  if (auto product = explore_product(machine, sources.members(), &targets, ~std::uint64_t{0}))
-    return std::move(*product);
-  throw Failure(Fault::limit,
-                "an atom of this simulation takes more than 2^31 steps in the graph; write a "
-                "shorter path");
-}
-
-}  // namespace
 
 Survivors::Survivors(Machine& machine, const VertexSet& sources, const VertexSet& targets)
-    : sources_(sources.size()),
-      product_(explore(machine, sources, targets)),
-      components_(strong_components(product_.successors, machine.context().budget)),
-      component_of_(component_of_each(components_, machine.context().budget)),
-      exits_(components_.size(), machine.context().budget),
+    : sources_(sources),
+      members_(machine.context().budget),
+      exits_(machine.context().budget),
       entries_(machine.context().budget),
       accepters_(machine.context().budget),
       own_targets_(targets.words().size(), machine.context().budget),
       dead_(machine.context().budget),
       lost_(machine.context().budget),
       pacer_(machine.context().budget) {
-  entries_.fill(components_.size(), [&](const auto& add) {
-    for (std::uint32_t node = 0; node < component_of_.size(); ++node)
-      for (const std::uint32_t next : product_.successors[node])
-        if (component_of_[node] != component_of_[next])
-          add(component_of_[next], component_of_[node]);
+  Budget& budget = machine.context().budget;
+  Lists<std::uint32_t> successors(budget);
+  Lists<VertexId> accepted(budget);
+  const auto too_large = [] {
+    return Failure(Fault::limit,
+                   "an atom of this simulation takes more than 2^31 steps in the graph; write a "
+                   "shorter path");
+  };
+  machine.open({});
+  if (!ProductGraph::fits(machine, ~std::uint64_t{0})) throw too_large();
+  ProductGraph product(machine, machine.automaton(), &targets, ~std::uint64_t{0});
+  ProductLabels& labels = product.labels();
+  const auto add = [&](const ProductGraph::Component& found) {
+    const std::uint32_t component = members_.size();
+    for (const ProductNode node : found.nodes) {
+      labels.set(node, component);
+      if (labels.state_of(node) == 0 && sources.contains(labels.vertex_of(node)))
+        members_.items.push_back(labels.vertex_of(node));
+    }
+    for (const ProductNode next : found.successors)
+      if (labels[next] != component) successors.items.push_back(labels[next]);
+    accepted.items.insert(accepted.items.end(), found.accepted.begin(), found.accepted.end());
+    members_.close();
+    successors.close();
+    accepted.close();
+    return members_.size() + successors.items.size() + accepted.items.size() < NodeLabels::kLimit;
+  };
+  Buffer<ProductNode> roots(sources.size(), budget);
+  copy_row(sources.members(), roots.data());
+  if (!product.condense(roots, add)) throw too_large();
+  component_of_.emplace(std::move(labels));
+
+  entries_.fill(members_.size(), [&](const auto& put) {
+    for (std::uint32_t component = 0; component < members_.size(); ++component)
+      for (const std::uint32_t next : successors[component]) put(next, component);
   });
-  accepters_.fill(machine.context().graph.vertex_bound(), [&](const auto& add) {
-    for (std::uint32_t node = 0; node < component_of_.size(); ++node)
-      for (const VertexId target : product_.accepted[node]) add(raw(target), component_of_[node]);
+  accepters_.fill(machine.context().graph.vertex_bound(), [&](const auto& put) {
+    for (std::uint32_t component = 0; component < members_.size(); ++component)
+      for (const VertexId target : accepted[component]) put(raw(target), component);
   });
+  exits_.resize(members_.size());
   for (const std::uint32_t component : entries_.items) ++exits_[component];
   for (const std::uint32_t component : accepters_.items) ++exits_[component];
-  for (std::uint32_t component = 0; component < components_.size(); ++component)
+  for (std::uint32_t component = 0; component < members_.size(); ++component)
     if (exits_[component] == 0) dead_.push_back(component);
   if (machine.automaton().nullable) std::ranges::copy(targets.words(), own_targets_.begin());
 }
@@ -56,8 +73,7 @@ void Survivors::close_exits(std::span<const std::uint32_t> components) {
 void Survivors::remove_target(VertexId target) {
   close_exits(accepters_[raw(target)]);
   bits::reset(own_targets_.data(), raw(target));
-  const std::uint32_t node = product_.numbers.at(0, target);
-  if (node < sources_ && exits_[component_of_[node]] == 0) lost_.push_back(target);
+  if (sources_.contains(target) && exits_[component_of_->at(0, target)] == 0) lost_.push_back(target);
 }
 
 std::optional<VertexId> Survivors::next_lost() {
@@ -65,10 +81,8 @@ std::optional<VertexId> Survivors::next_lost() {
     const std::uint32_t component = dead_.back();
     dead_.pop_back();
     close_exits(entries_[component]);
-    for (const std::uint32_t node : components_[component]) {
-      const VertexId vertex = product_.nodes[node].vertex;
-      if (node < sources_ && !bits::test(own_targets_.data(), raw(vertex))) lost_.push_back(vertex);
-    }
+    for (const VertexId source : members_[component])
+      if (!bits::test(own_targets_.data(), raw(source))) lost_.push_back(source);
   }
   if (lost_.empty()) return std::nullopt;
   const VertexId source = lost_.back();

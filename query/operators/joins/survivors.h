@@ -1,14 +1,14 @@
 // Which sources still have a path to a target, while targets are removed one by one.
 //
-// It writes out the product of the path's automaton and the graph, and counts for each strongly
-// connected component its ways out: to a living component, or to a target. Components form no
-// cycle, so one reaches a target exactly while its count is above zero. All removals together take
-// linear time.
+// It counts the ways out of each strongly connected component of the product of the path's
+// automaton and the graph: to a living component, or to a target. Components form no cycle, so one
+// reaches a target exactly while its count is above zero. All removals together take linear time.
 #pragma once
 
 #include <optional>
 
 #include "query/operators/paths/product_graph.h"
+#include "query/support/strong_components.h"
 
 namespace waymark::query {
 
@@ -24,10 +24,9 @@ class Survivors {
  private:
   void close_exits(std::span<const std::uint32_t> components);
 
-  std::size_t sources_;  // the first nodes of the product
-  ProductGraph product_;
-  Lists<std::uint32_t> components_;
-  Buffer<std::uint32_t> component_of_;
+  VertexSet sources_;
+  std::optional<ProductLabels> component_of_;
+  Lists<VertexId> members_;  // of each component, the sources that start in it
   Vector<std::uint32_t> exits_;     // of each component
   Lists<std::uint32_t> entries_;    // of each component, the components with an edge into it
   Lists<std::uint32_t> accepters_;  // of each vertex, the components that end a path there

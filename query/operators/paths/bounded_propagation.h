@@ -3,7 +3,8 @@
 //
 // The product graph is condensed, and each component's targets are worked out from those of its
 // successors, unless they are more than a bound D: such a component is heavy, and so is all that
-// reaches it. D grows until at most D sources are heavy, and those are searched forward.
+// reaches it. D grows until at most D sources are heavy, and from there on for no more work than
+// searching forward from those would take. The sources that stay heavy are searched so.
 //
 // Cost: a round takes O(edges × D), and so do the searches. Before the last round more than D/4
 // sources had more than D/4 targets each, so the whole takes O(edges × √output). Equal sets along
@@ -14,42 +15,28 @@
 #include <cstdint>
 #include <memory>
 #include <span>
-#include <vector>
 
 #include "query/operators/paths/product_graph.h"
 #include "query/operators/paths/set_union.h"
 
 namespace waymark::query {
 
-// All the targets of some nodes of the product graph. Immutable.
-class KnownTargets {
- public:
-  using SetId = std::uint32_t;
-  static constexpr SetId kUnknown = ~SetId{0};
-  static constexpr SetId kNone = 0;  // the empty set
+// All the targets of some nodes of the product graph. Immutable. Its methods take one thread's
+// readers of the machine's letters.
+struct KnownTargets {
+  // Puts the targets of a source together from those of its successors. False if it is heavy.
+  bool find(VertexId source, std::span<const ReaderPtr> letters, SetUnion& found) const;
+  // Starts to bring what the first of these sources need into the processor's cache.
+  void prefetch(Vertices sources, std::span<const ReaderPtr> letters) const;
 
-  SetId find(std::uint32_t state, VertexId vertex) const {
-    const std::uint32_t node = numbers_.at(state, vertex);
-    return node == NodeNumbers::kAbsent ? kUnknown : set_of_[node];
-  }
-  const SharedSet& operator[](SetId set) const { return sets_[set]; }
-
-  std::size_t product_edges() const { return product_edges_; }
-  // Whether the propagation ran to its end, so that more work would not improve it.
-  bool is_final() const { return final_; }
-
- private:
-  friend class Propagation;
-  KnownTargets(NodeNumbers numbers, Budget& budget)
-      : numbers_(std::move(numbers)), set_of_(budget), sets_(budget) {}
-
-  NodeNumbers numbers_;
-  Buffer<SetId> set_of_;
-  Vector<SharedSet> sets_;
-  std::vector<Buffer<VertexId>> lists_;  // the chunks that the sets point into
-  std::vector<Buffer<bits::Word>> bitsets_;
-  std::size_t product_edges_ = 0;
-  bool final_ = false;
+  // The machine's, but for the acceptance that was moved to states: if only accepting transitions
+  // lead to a state, then each of its nodes has its own vertex in its set. So the row of a vertex
+  // with one parent in a hierarchy is the parent's set as it stands.
+  Automaton automaton;
+  bool start_accepts;
+  ProductLabels labels;  // the set of each node, if its label is one
+  SharedSets sets;
+  bool is_final;  // whether more work would not improve it
 };
 
 struct PropagationLimits {

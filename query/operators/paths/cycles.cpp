@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "query/operators/paths/product_graph.h"
+#include "query/support/strong_components.h"
 #include "storage/support/break_even.h"
 
 namespace waymark::query {
@@ -11,48 +12,95 @@ namespace {
 
 constexpr std::uint32_t kBeforeP = 0;  // a state of the ring
 
-// The product of the ring and the graph, by strongly connected component.
+// The nodes of the product of the ring and the graph that lie on a cycle. They are numbered from 1,
+// component by component, and labelled with their numbers.
 struct Components {
-  Components(ProductGraph its_product, std::uint32_t before_q, bool needs_predecessors,
-             Context& context)
-      : product(std::move(its_product)),
-        members(strong_components(product.successors, context.budget)),
-        of_node(component_of_each(members, context.budget)),
+  struct Node {
+    std::uint32_t component;
+    bool is_before_q;
+    VertexId vertex;
+  };
+
+  // Their edges are kept only if a side of the intersection is to be searched for.
+  Components(const CyclePlan& plan, Context& context)
+      : before_q(plan.p_is_identity ? 0 : 1),
+        keeps_edges(!plan.q_is_implied || !(plan.p_is_implied || plan.p_is_identity)),
+        nodes(1, Node{}, context.budget),
+        sizes(context.budget),
+        successors(context.budget),
         predecessors(context.budget),
         targets(context.budget),
         sources(context.empty_set()) {
-    for (std::uint32_t component = 0; component < members.size(); ++component) {
-      const std::span<const std::uint32_t> nodes = members[component];
-      if (nodes.size() > 1 || std::ranges::count(product.successors[nodes[0]], nodes[0]) > 0) {
-        for (const std::uint32_t node : nodes) {
-          const auto [state, vertex] = product.nodes[node];
-          if (state == kBeforeP) sources.insert(vertex);
-          if (state == before_q) targets.items.push_back(vertex);
-        }
-      }
-      targets.close();
+    successors.close();
+  }
+
+  void add(const ProductGraph::Component& found, ProductLabels& numbers) {
+    if (found.nodes.size() == 1 &&
+        std::ranges::count(found.successors, found.nodes.front()) == 0)
+      return;
+    const auto first = static_cast<std::uint32_t>(nodes.size());
+    for (const ProductNode node : found.nodes) {
+      const std::uint32_t state = numbers.state_of(node);
+      const VertexId vertex = numbers.vertex_of(node);
+      numbers.set(node, static_cast<std::uint32_t>(nodes.size()));
+      nodes.push_back({targets.size(), state == before_q, vertex});
+      if (state == kBeforeP) sources.insert(vertex);
+      if (state == before_q) targets.items.push_back(vertex);
     }
+    targets.close();
+    sizes.push_back(static_cast<std::uint32_t>(found.nodes.size()));
+    for (std::size_t member = 0; keeps_edges && member < found.nodes.size(); ++member) {
+      for (const ProductNode next : found.successors_of(member))
+        if (numbers[next] >= first) successors.items.push_back(numbers[next]);
+      successors.close();
+    }
+  }
+
+  std::size_t bytes() const {
+    return 3 * sizeof(Node) * nodes.size() + 3 * sizeof(std::uint32_t) * successors.items.size();
+  }
+
+  void finish(ProductLabels numbers, bool needs_predecessors) {
+    labels.emplace(std::move(numbers));
     sources.sort();
     if (!needs_predecessors) return;
-    predecessors.fill(of_node.size(), [&](const auto& add) {
-      for (std::uint32_t node = 0; node < of_node.size(); ++node)
-        for (const std::uint32_t next : product.successors[node])
-          if (of_node[next] == of_node[node]) add(next, node);
+    predecessors.fill(nodes.size(), [&](const auto& add) {
+      for (std::uint32_t node = 0; node < nodes.size(); ++node)
+        for (const std::uint32_t next : successors[node]) add(next, node);
     });
   }
 
-  ProductGraph product;
-  Lists<std::uint32_t> members;
-  Buffer<std::uint32_t> of_node;
-  Lists<std::uint32_t> predecessors;  // within its component, of each node
-  Lists<VertexId> targets;            // of each component, the vertices "before ^q"
-  VertexSet sources;                  // the vertices that are on a cycle "before p"
+  std::uint32_t before_q;  // a state of the ring
+  bool keeps_edges;
+  std::optional<ProductLabels> labels;
+  Buffer<Node> nodes;
+  Buffer<std::uint32_t> sizes;      // of each component
+  Lists<std::uint32_t> successors;  // within its component, of each node
+  Lists<std::uint32_t> predecessors;
+  Lists<VertexId> targets;  // of each component, the vertices "before ^q"
+  VertexSet sources;        // the vertices that are on a cycle "before p"
 };
+
+// Those that the sources are in, and perhaps others; or none if they do not fit in memory.
+std::optional<Components> find_components(const CyclePlan& plan, Vertices sources) {
+  Context& context = plan.ring->context();
+  const std::uint64_t room = context.budget.memory_left() / 2;
+  if (!ProductGraph::fits(*plan.ring, room)) return std::nullopt;
+  ProductGraph product(*plan.ring, plan.ring->automaton(), nullptr, room);
+  Components components(plan, context);
+  const auto add = [&](const ProductGraph::Component& found) {
+    components.add(found, product.labels());
+    return components.bytes() < room && components.successors.items.size() < NodeLabels::kLimit;
+  };
+  if (!product.condense(product.after(sources), add)) return std::nullopt;
+  components.finish(std::move(product.labels()), !plan.q_is_implied);
+  return components;
+}
 
 class Cycles final : public Relation {
  public:
   Cycles(Spec spec, CyclePlan plan)
-      : Relation(std::move(spec)), plan_(std::move(plan)), before_q_(plan_.p_is_identity ? 0 : 1) {}
+      : Relation(std::move(spec)), plan_(std::move(plan)) {}
 
   void open(Bounds bounds) override {
     bounds_ = bounds;
@@ -89,19 +137,19 @@ class Cycles final : public Relation {
       if (found == nullptr) return by_plain([&](RowReader& plain) { return plain.row(source); });
       if (!found->sources.contains(source)) return {};
       vertex_ = source;
-      const std::uint32_t node = found->product.numbers.at(kBeforeP, source);
-      const std::uint32_t component = found->of_node[node];
+      if (plan_.q_is_implied && plan_.p_is_identity) return {&vertex_, 1};
+      const std::uint32_t node = found->labels->at(kBeforeP, source);
+      const std::uint32_t component = found->nodes[node].component;
       if (plan_.q_is_implied) {
-        if (plan_.p_is_identity) return {&vertex_, 1};
         if (plan_.p_is_implied) return found->targets[component];
-        return walk(*found, found->product.successors, node, ends_);
+        return walk(*found, found->successors, node, ends_);
       }
-      if (!plan_.p_is_implied && found->members[component].size() * plain_rows_ >= plain_work_)
+      if (!plan_.p_is_implied && found->sizes[component] * plain_rows_ >= plain_work_)
         return by_plain([&](RowReader& plain) { return plain.row(source); });
       const Vertices ends = walk(*found, found->predecessors, node, ends_);
       if (plan_.p_is_implied) return ends;
       if (plan_.p_is_identity) return {&vertex_, ends_.contains(source) ? 1U : 0U};
-      walk(*found, found->product.successors, node, other_ends_);
+      walk(*found, found->successors, node, other_ends_);
       ends_.intersect(other_ends_);
       return ends_.members();
     }
@@ -130,7 +178,7 @@ class Cycles final : public Relation {
     // The vertices "before ^q" that `edges` lead to from a node, without passing one.
     Vertices walk(const Components& found, const Lists<std::uint32_t>& edges, std::uint32_t start,
                   VertexSet& ends) {
-      visited_.resize(found.of_node.size());
+      visited_.resize(found.nodes.size());
       ++visit_;
       ends.clear();
       for (pending_.assign(1, start); !pending_.empty();) {
@@ -138,11 +186,9 @@ class Cycles final : public Relation {
         pending_.pop_back();
         pacer_.tick(nexts.size() + 1);
         for (const std::uint32_t next : nexts) {
-          if (found.of_node[next] != found.of_node[start] ||
-              std::exchange(visited_[next], visit_) == visit_)
-            continue;
-          const auto [state, vertex] = found.product.nodes[next];
-          state == owner_.before_q_ ? void(ends.insert(vertex)) : pending_.push_back(next);
+          if (std::exchange(visited_[next], visit_) == visit_) continue;
+          const Components::Node& node = found.nodes[next];
+          node.is_before_q ? void(ends.insert(node.vertex)) : pending_.push_back(next);
         }
       }
       return ends.members();
@@ -186,17 +232,14 @@ class Cycles final : public Relation {
       Machine& ring = *plan_.ring;
       ring.open({});
       covers_all_ = bounds_.sources == nullptr;
-      std::optional<ProductGraph> product =
-          explore_product(ring, covers_all_ ? ring.sources() : bounds_.sources->members(), nullptr,
-                          context().budget.memory_left());
-      if (!product) return break_even_->cancel();
-      found_ = &components_.emplace(std::move(*product), before_q_, !plan_.q_is_implied, context());
+      components_ = find_components(plan_, covers_all_ ? ring.sources() : bounds_.sources->members());
+      if (!components_) return break_even_->cancel();
+      found_ = &*components_;
     });
     return found_;
   }
 
   CyclePlan plan_;
-  std::uint32_t before_q_;  // a state of the ring
   Bounds bounds_;
   Exclusive lock_;
   bool plain_is_open_ = false;

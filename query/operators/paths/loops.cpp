@@ -13,6 +13,12 @@ class LoopReader final : public RowReader {
     for (const RelationPtr& each : tests) tests_.push_back(each->reader());
   }
 
+  std::size_t sift(Vertices sources, const VertexSet* among, VertexId* out, Pacer& pacer) override {
+    if (among != nullptr) sources = {out, among->sift(sources, out)};
+    for (const ReaderPtr& each : tests_) sources = {out, each->sift(sources, nullptr, out, pacer)};
+    return sources.size();
+  }
+
  private:
   Vertices find(VertexId source) override {
     vertex_ = source;

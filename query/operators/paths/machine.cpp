@@ -1,6 +1,10 @@
 #include "query/operators/paths/machine.h"
 
+#include <algorithm>
+#include <utility>
+
 #include "query/operators/scan.h"
+#include "storage/support/sort_unique.h"
 
 namespace waymark::query {
 
@@ -80,6 +84,25 @@ double Machine::product_edges() const {
     edges += table != nullptr ? static_cast<double>(table->size()) : letter.spec().rows;
   }
   return edges;
+}
+
+double Machine::product_nodes() const {
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> arrivals;
+  for (const Automaton::Transition& move : automaton_.transitions)
+    if (move.next != Automaton::kNoState) arrivals.emplace_back(move.next, move.letter);
+  sort_unique(arrivals);
+  const storage::Graph& graph = context_.graph;
+  std::vector<double> of_state(automaton_.states());
+  for (const auto& [state, letter] : arrivals) {
+    const Spec& spec = letters_[letter]->spec();
+    const Arc* const arc = as<Arc>(spec.path);
+    of_state[state] +=
+        arc != nullptr ? static_cast<double>(graph.stats(arc->reversed()).sources) : spec.rows;
+  }
+  double nodes = 0;
+  for (const double each : of_state)
+    nodes += std::min(each, static_cast<double>(graph.vertex_count()));
+  return nodes;
 }
 
 }  // namespace waymark::query

@@ -41,6 +41,8 @@ class Machine {
   // The edges of the product with the graph, if all of it is reached: counted where a letter is at
   // hand, and else as estimated.
   double product_edges() const;
+  // At most how many of its nodes an edge leads to.
+  double product_nodes() const;
 
  private:
   void open_chain(Bounds bounds);

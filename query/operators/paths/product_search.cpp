@@ -32,28 +32,17 @@ ProductSearch::ProductSearch(const Machine& machine)
       context_(machine.context()),
       pacer_(context_.budget),
       letters_(machine.readers()),
-      shortcuts_(context_.budget),
       expanding_(context_.budget),
-      found_(context_) {
+      found_(context_.empty_set()) {
   if (chain_) frontier_ = context_.empty_set();
-}
-
-void ProductSearch::use(std::shared_ptr<const KnownTargets> known) {
-  if (known != known_) found_.forget();
-  known_ = std::move(known);
 }
 
 void ProductSearch::run(Vertices starts, Goal goal) {
   work_ = 0;
   direct_.reset();
-  if (chain_ && !known_) return follow_chain(starts, goal);
-  const bool wants_all = !goal.any && goal.all.empty();
-  if (!is_closure_ || known_ || !wants_all || starts.size() != 1 || !follow_closure(starts[0])) {
-    search(starts, goal, known_.get());
-    if (!shortcuts_.empty() && !add_shortcuts(*known_)) search(starts, goal, nullptr);
-  }
-  if (automaton_.nullable) found_.loose().insert(starts);
-  found_.finish();
+  if (chain_) return follow_chain(starts, goal);
+  search(starts, goal);
+  if (automaton_.nullable) found_.insert(starts);
 }
 
 void ProductSearch::keep_found(Buffer<VertexId>& candidates) {
@@ -61,10 +50,8 @@ void ProductSearch::keep_found(Buffer<VertexId>& candidates) {
     if (!frontier_) frontier_ = context_.empty_set();
     frontier_->clear();
     frontier_->insert(*direct_);
-    filter(candidates, [&](VertexId candidate) { return frontier_->contains(candidate); });
-  } else {
-    filter(candidates, [&](VertexId candidate) { return found_.contains(candidate); });
   }
+  (direct_ ? *frontier_ : found_).keep(candidates);
 }
 
 void ProductSearch::follow_chain(Vertices starts, Goal goal) {
@@ -79,10 +66,10 @@ void ProductSearch::follow_chain(Vertices starts, Goal goal) {
           current, [&](VertexId vertex) { return letter.any(vertex, goal.among); });
       current = goes_on == current.end() ? Vertices() : letter.row(*goes_on);
     } else {
-      current = step(letter, current, left % 2 == 1 ? found_.loose() : *frontier_);
+      current = step(letter, current, left % 2 == 1 ? found_ : *frontier_);
     }
   }
-  if (current.data() != found_.loose().members().data() || current.empty()) direct_ = current;
+  if (current.data() != found_.members().data() || current.empty()) direct_ = current;
 }
 
 Vertices ProductSearch::step(RowReader& letter, Vertices from, VertexSet& into) {
@@ -103,19 +90,18 @@ void ProductSearch::reset() {
   }
   touched_.clear();
   waiting_.clear();
-  shortcuts_.clear();
   found_.clear();
   checked_ = 0;
   if (!all_tables_) find_loops();
   if (visits_.empty()) visits_.resize(automaton_.states());
 }
 
-void ProductSearch::search(Vertices starts, Goal goal, const KnownTargets* known) {
+void ProductSearch::search(Vertices starts, Goal goal) {
   reset();
-  if (goes_by_sets(starts.size(), known)) {
+  if (goes_by_sets(starts.size())) {
     expand_set(0, starts);
   } else {
-    for (const VertexId start : starts) expand(0, start, known);
+    for (const VertexId start : starts) expand(0, start);
   }
 
   while (!waiting_.empty()) {
@@ -124,15 +110,15 @@ void ProductSearch::search(Vertices starts, Goal goal, const KnownTargets* known
     Visit& visit = visits_[state];
     while (visit.expanded < visit.reached->size()) {
       if (reached(goal)) return;
-      if (state == accepting_state_ && known == nullptr && !goal.any && goal.all.empty()) {
+      if (state == accepting_state_ && !goal.any && goal.all.empty()) {
         if (!all_tables_) find_loops();
         if (!loops_.empty()) go_round(visit.expanded);
       }
       const std::size_t end = visit.reached->size();
-      if (goes_by_sets(end - visit.expanded, known))
+      if (goes_by_sets(end - visit.expanded))
         expand_set(state, visit.reached->members().subspan(std::exchange(visit.expanded, end)));
       for (; visit.expanded < end; ++visit.expanded)
-        expand(state, visit.reached->members()[visit.expanded], known);
+        expand(state, visit.reached->members()[visit.expanded]);
     }
     visit.waiting = false;
   }
@@ -151,36 +137,22 @@ void ProductSearch::find_loops() {
     for (const Transition& move : automaton_.from(accepting_state_))
       loops_.push_back(letters_[move.letter]->table());
   }
-  is_closure_ = !loops_.empty() && only_enters_it(0);
 }
 
 // Most of a closure's time goes here. It leaves a wide frontier to the threads.
 inline void ProductSearch::go_round(std::size_t& expanded) {
   const std::size_t widest = context_.has_idle_threads() ? kWideFrontier : ~std::size_t{0};
   const std::size_t before = expanded;
-  work_ += found_.loose().insert_closure(loops_, expanded, widest, pacer_);
+  work_ += found_.insert_closure(loops_, expanded, widest, pacer_);
   work_ += kSearchedVertexWork * (expanded - before);
-}
-
-// As search(), without keeping track of states, which costs as much as a shallow closure does.
-// False if the closure turns out wide enough for threads.
-inline bool ProductSearch::follow_closure(VertexId start) {
-  found_.clear();
-  for (const Transition& move : automaton_.from(0))
-    found_.loose().insert(letters_[move.letter]->table()->row(start));
-  work_ += kSearchedVertexWork + found_.size();
-  pacer_.tick(kVertexWork + found_.size());
-  std::size_t expanded = 0;
-  go_round(expanded);
-  return is_closure_ = expanded == found_.size();
 }
 
 void ProductSearch::expect(Vertices starts) {
   for (const Transition& move : automaton_.from(0)) letters_[move.letter]->expect(starts);
 }
 
-inline bool ProductSearch::goes_by_sets(std::size_t frontier, const KnownTargets* known) const {
-  return frontier > 1 && known == nullptr && (!all_tables_ || frontier >= VertexSet::kSeveralRows);
+inline bool ProductSearch::goes_by_sets(std::size_t frontier) const {
+  return frontier > 1 && (!all_tables_ || frontier >= VertexSet::kSeveralRows);
 }
 
 void ProductSearch::expand_set(std::uint32_t state, Vertices vertices) {
@@ -198,21 +170,15 @@ void ProductSearch::expand_set(std::uint32_t state, Vertices vertices) {
       if (!frontier_) frontier_ = context_.empty_set();
       const Vertices targets = step(letter, expanding_, *frontier_);
       reached.insert(targets);
-      found_.loose().insert(targets);
+      found_.insert(targets);
     } else if (move.accepts) {
-      work_ += add_image(letter, expanding_, found_.loose(), pacer_, context_);
+      work_ += add_image(letter, expanding_, found_, pacer_, context_);
     }
   }
 }
 
-[[gnu::always_inline]] inline void ProductSearch::expand(std::uint32_t state, VertexId vertex,
-                                                         const KnownTargets* known) {
+[[gnu::always_inline]] inline void ProductSearch::expand(std::uint32_t state, VertexId vertex) {
   work_ += kSearchedVertexWork;
-  if (known != nullptr) {
-    const KnownTargets::SetId set = known->find(state, vertex);
-    if (set == KnownTargets::kNone) return;
-    if (set != KnownTargets::kUnknown) return shortcuts_.push_back(set);
-  }
   for (const Transition& move : automaton_.from(state)) {
     const Vertices row = letters_[move.letter]->row(vertex);
     pacer_.tick(row.size() + kVertexWork);
@@ -228,7 +194,7 @@ void ProductSearch::expand_set(std::uint32_t state, Vertices vertices) {
         reached.insert(row);
       }
     }
-    if (move.accepts && accepting_state_ == Automaton::kNoState) found_.loose().insert(row);
+    if (move.accepts && accepting_state_ == Automaton::kNoState) found_.insert(row);
   }
 }
 
@@ -236,7 +202,7 @@ VertexSet& ProductSearch::wake(std::uint32_t state) {
   Visit& visit = visits_[state];
   if (visit.reached == nullptr) {
     visit.reached =
-        state == accepting_state_ ? &found_.loose() : &visit.own.emplace(context_.empty_set());
+        state == accepting_state_ ? &found_ : &visit.own.emplace(context_.empty_set());
   }
   if (!std::exchange(visit.touched, true)) touched_.push_back(state);
   visit.waiting = true;
@@ -247,35 +213,15 @@ VertexSet& ProductSearch::wake(std::uint32_t state) {
 // Also strikes the vertices that are found off the front of the goal.
 inline bool ProductSearch::reached(Goal& goal) {
   if (goal.any) {
-    const Vertices found = found_.loose().members();
+    const Vertices found = found_.members();
     return std::ranges::any_of(
         found.subspan(std::exchange(checked_, found.size())),
         [&](VertexId vertex) { return goal.among == nullptr || goal.among->contains(vertex); });
   }
   if (goal.all.empty()) return false;
-  while (!goal.all.empty() && found_.loose().contains(goal.all.front()))
+  while (!goal.all.empty() && found_.contains(goal.all.front()))
     goal.all = goal.all.subspan(1);
   return goal.all.empty();
-}
-
-// False if the sets overlap so much that searching without them is less work.
-bool ProductSearch::add_shortcuts(const KnownTargets& known) {
-  const SharedSet& first = known[shortcuts_.front()];
-  if (shortcuts_.size() == 1 && first.list != nullptr && found_.loose().empty() &&
-      !automaton_.nullable) {
-    direct_ = Vertices(first.list, first.size);
-    return true;
-  }
-  std::size_t work = 0;
-  KnownTargets::SetId last = KnownTargets::kNone;
-  for (const KnownTargets::SetId set : shortcuts_) {
-    if (std::exchange(last, set) == set) continue;
-    work += found_.add(known[set]);
-    if (work > 4 * known.product_edges()) break;
-  }
-  work_ += work;
-  pacer_.tick(work);
-  return work <= 4 * known.product_edges();
 }
 
 }  // namespace waymark::query

@@ -1,18 +1,15 @@
 // Searches the product of an automaton and the graph forward from some vertices.
 //
-// Each (state, vertex) is expanded at most once, so a search is linear in what it reaches. A node
-// whose targets are known is not expanded at all. A frontier is handed to a letter as a whole
-// unless it is very small.
+// Each (state, vertex) is expanded at most once, so a search is linear in what it reaches. A
+// frontier is handed to a letter as a whole unless it is very small.
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
-#include "query/operators/paths/bounded_propagation.h"
 #include "query/operators/paths/machine.h"
-#include "query/operators/paths/set_union.h"
 
 namespace waymark::query {
 
@@ -27,13 +24,12 @@ class ProductSearch {
 
   explicit ProductSearch(const Machine& machine);
 
+  std::span<const ReaderPtr> letters() const { return letters_; }
   void expect(Vertices starts);
-  void use(std::shared_ptr<const KnownTargets> known);
-
   void run(Vertices starts, Goal goal);
 
   // What the last run found.
-  Vertices members() { return direct_ ? *direct_ : found_.members(); }
+  Vertices members() const { return direct_ ? *direct_ : found_.members(); }
   std::size_t size() const { return direct_ ? direct_->size() : found_.size(); }
   void keep_found(Buffer<VertexId>& candidates);
   // And how many edges and list elements it read, with a few for each vertex.
@@ -51,16 +47,14 @@ class ProductSearch {
   void follow_chain(Vertices starts, Goal goal);
   Vertices step(RowReader& letter, Vertices from, VertexSet& into);
 
-  void search(Vertices starts, Goal goal, const KnownTargets* known);
+  void search(Vertices starts, Goal goal);
   void find_loops();
   void go_round(std::size_t& expanded);
-  bool follow_closure(VertexId start);
-  bool goes_by_sets(std::size_t frontier, const KnownTargets* known) const;
+  bool goes_by_sets(std::size_t frontier) const;
   void expand_set(std::uint32_t state, Vertices vertices);
-  void expand(std::uint32_t state, VertexId vertex, const KnownTargets* known);
+  void expand(std::uint32_t state, VertexId vertex);
   VertexSet& wake(std::uint32_t state);
   bool reached(Goal& goal);
-  bool add_shortcuts(const KnownTargets& known);
   void reset();
 
   const Automaton& automaton_;
@@ -72,18 +66,15 @@ class ProductSearch {
   bool all_tables_ = false;
   // The letters of the accepting state, if all are tables and come back to it, as in `a/(b|c)*`.
   std::vector<const PairTable*> loops_;
-  bool is_closure_ = false;  // whether the start state leads to no other
-  std::shared_ptr<const KnownTargets> known_;
 
   std::vector<Visit> visits_;
   std::vector<std::uint32_t> touched_;
   std::vector<std::uint32_t> waiting_;
-  Buffer<KnownTargets::SetId> shortcuts_;
   std::optional<VertexSet> frontier_;  // a chain alternates between this and the found vertices
   Buffer<VertexId> expanding_;
   std::size_t checked_ = 0;  // how many of the found vertices have been held against the goal
 
-  SetUnion found_;
+  VertexSet found_;
   std::optional<Vertices> direct_;  // a stored list that is the whole result, instead of found_
   std::size_t work_ = 0;
 };

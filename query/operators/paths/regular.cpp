@@ -4,14 +4,15 @@
 #include <bit>
 #include <cmath>
 
+#include "query/operators/paths/bounded_propagation.h"
 #include "query/operators/paths/product_search.h"
 
 namespace waymark::query {
 namespace {
 
 // What writing out, condensing and visiting the product takes, in the units of ProductSearch::work.
-constexpr double kEdgeWork = 12;
-constexpr double kNodeWork = 100;
+constexpr double kEdgeWork = 3;
+constexpr double kNodeWork = 40;
 
 // What searches have done, in the units of ProductSearch::work.
 struct Effort {
@@ -50,18 +51,16 @@ class Regular final : public Relation {
 
   class Reader final : public RowReader {
    public:
-    explicit Reader(Regular& owner) : owner_(owner), search_(*owner.machine_) {
+    explicit Reader(Regular& owner) : owner_(owner), search_(*owner.machine_), pacer_(owner.context().budget) {
       if (owner.bounds_.targets != nullptr) everything_.all = owner.bounds_.targets->members();
     }
 
     std::size_t count(VertexId source) override {
-      run(source, everything_);
-      return search_.size();
+      return run(source, everything_) ? union_->size() : search_.size();
     }
     void keep(VertexId source, Buffer<VertexId>& candidates, VertexSet&) override {
       if (candidates.empty()) return;
-      run(source, {.all = candidates});
-      search_.keep_found(candidates);
+      run(source, {.all = candidates}) ? union_->keep(candidates) : search_.keep_found(candidates);
     }
     std::size_t image(Vertices sources, VertexSet& out, Pacer&) override {
       search_.run(sources, everything_);
@@ -71,35 +70,53 @@ class Regular final : public Relation {
 
    private:
     Vertices find(VertexId source) override {
-      run(source, everything_);
-      return search_.members();
+      return run(source, everything_) ? union_->members() : search_.members();
     }
     bool find_any(VertexId source, const VertexSet* among) override {
-      run(source, {.any = true, .among = among});
-      if (among == nullptr) return search_.size() > 0;
-      return std::ranges::any_of(search_.members(),
+      const bool is_known = run(source, {.any = true, .among = among});
+      if (among == nullptr) return (is_known ? union_->size() : search_.size()) > 0;
+      return std::ranges::any_of(is_known ? union_->members() : search_.members(),
                                  [&](VertexId found) { return among->contains(found); });
     }
-    void prepare(Vertices sources) override { search_.expect(sources); }
+    void prepare(Vertices sources) override {
+      known_ ? known_->prefetch(sources, search_.letters()) : search_.expect(sources);
+    }
 
     // Reports take a lock, so they grow rare; a decision that late is still in proportion.
     static constexpr std::uint64_t kFirstReport = 2048;
     static constexpr std::uint64_t kMostWorkUnreported = 1 << 17;
 
-    void run(const VertexId& source, ProductSearch::Goal goal) {
-      if (effort_.work >= report_at_) [[unlikely]] {
-        report_at_ = std::min(report_at_ + report_at_ / 4, kMostWorkUnreported);
-        search_.use(owner_.report(std::exchange(effort_, {})));
-      }
+    // Whether the row is in the union, rather than in the search.
+    bool run(const VertexId& source, ProductSearch::Goal goal) {
+      if (known_ && known_->find(source, search_.letters(), *union_))
+        return pacer_.tick(union_->work() + 4), true;
+      search(source, goal);
+      return false;
+    }
+
+    void search(const VertexId& source, ProductSearch::Goal goal) {
       search_.run({&source, 1}, goal);
       effort_.work += search_.work();
       effort_.rows += 1;
       effort_.size_bits += std::bit_width(
           std::min(search_.size(), goal.all.empty() ? search_.size() : goal.all.size()));
+      if (effort_.work < report_at_) return;
+      report_at_ = std::min(report_at_ + report_at_ / 4, kMostWorkUnreported);
+      use(owner_.report(std::exchange(effort_, {})));
+    }
+
+    void use(std::shared_ptr<const KnownTargets> known) {
+      if (known == known_) return;
+      known_.reset();
+      union_.emplace(known->sets, owner_.context());
+      known_ = std::move(known);
     }
 
     Regular& owner_;
     ProductSearch search_;
+    Pacer pacer_;
+    std::shared_ptr<const KnownTargets> known_;
+    std::optional<SetUnion> union_;
     ProductSearch::Goal everything_;
     Effort effort_;
     std::uint64_t report_at_ = kFirstReport;
@@ -121,7 +138,8 @@ class Regular final : public Relation {
     const auto rows = static_cast<double>(total_.rows);
     // A geometric mean, so that a few huge rows do not hide that most are small.
     const double typical_row = std::exp2(static_cast<double>(total_.size_bits) / rows) * 0.7;
-    const double price = propagation_work(typical_row);
+    static const double X = getenv("PX") ? atof(getenv("PX")) : 1;
+    const double price = X * propagation_work(typical_row);
     retry_at_ = spent * 1.25;
     if (spent < price / 16) return known_;
     const Vertices starts = bounds_.sources != nullptr ? bounds_.sources->members() : sources();
@@ -134,11 +152,11 @@ class Regular final : public Relation {
     const double margin = context().threads > 1 ? 2.4 : 1.2;
     if (ahead < margin * price && spent < 4 * price) return known_;
 
-    const double allowance = std::max(ahead, 4 * spent);
+    const double allowance = std::max(ahead, 4 * spent) * (X < 1 ? 100 : 1);
     auto known =
         propagate_targets(*machine_, starts, bounds_.targets,
-                          {static_cast<std::size_t>(std::max(32.0, 8 * typical_row)), allowance});
-    settled_ = !known || known->is_final();
+                          {static_cast<std::size_t>(std::max(256.0, 16 * typical_row)), allowance});
+    settled_ = !known || known->is_final;
     if (known) known_ = std::move(known);
     retry_at_ = spent + allowance;
     return known_;
@@ -149,7 +167,7 @@ class Regular final : public Relation {
     const double set_work = std::min(typical_row / 4, vertices / 256 + 4);
     const double edges = machine_->product_edges();
     const double numbered = machine_->automaton().states() * vertices;
-    return edges * (kEdgeWork + set_work) + std::min(edges, numbered) * kNodeWork + numbered / 4;
+    return edges * (kEdgeWork + set_work) + machine_->product_nodes() * kNodeWork + numbered / 8;
   }
 
   MachinePtr machine_;

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "engine/engine.h"
+#include "query/operators/paths/bounded_propagation.h"
 #include "query/operators/paths/product_search.h"
 #include "query/plan/planner.h"
 #include "query/resolve/resolve.h"
@@ -134,12 +135,13 @@ TEST_F(BoundedPaths, SearchesAgreeHoweverFarThePropagationGot) {
       const auto known =
           propagate_targets(*machine, sources, or_null(targets),
                             {1 + random_.below(3), random_.one_in(2) ? 1e9 : random_.below(200)});
-      unfinished += known->is_final() ? 0 : 1;
-      search.use(known);
+      unfinished += known->is_final ? 0 : 1;
+      SetUnion united(known->sets, *context_);
       NamedPairs found;
       for (const VertexId& source : sources) {
-        search.run({&source, 1}, {});
-        for (const VertexId target : search.members()) {
+        const bool is_known = known->find(source, search.letters(), united);
+        if (!is_known) search.run({&source, 1}, {});
+        for (const VertexId target : is_known ? united.members() : search.members()) {
           if (!targets || targets->contains(target)) found.emplace_back(name(source), name(target));
         }
       }
