@@ -55,6 +55,10 @@ class RowReader {
   // Once this is not null it has all rows, and row() reads it without a call.
   const PairTable* table() const { return table_; }
 
+  // False if a glance shows that the row is empty.
+  virtual bool may_have_row(VertexId source) const {
+    return table_ == nullptr || table_->has_row(source);
+  }
   virtual std::size_t count(VertexId source) { return row(source).size(); }
   virtual bool contains(VertexId source, VertexId target);
   // Drops the candidates that are not in the row. `scratch` is empty before and after.

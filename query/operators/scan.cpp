@@ -59,7 +59,12 @@ class PairWorker final : public BufferedWorker {
     std::size_t taken = 0;
     for (; taken < todo.size() && rows_.size() < enough; ++taken) {
       if (pass_.has_given_up()) return void(todo = todo.last(0));
-      if (taken % RowBatch::kMostSources == 0) reader_->expect(todo.subspan(taken));
+      if (!expected_.empty() && &todo[taken] == expected_.data()) {
+        expected_ = expected_.subspan(1);
+      } else {
+        reader_->expect(todo.subspan(taken));
+        expected_ = todo.subspan(taken + 1, std::min(todo.size() - taken, RowBatch::kMostSources) - 1);
+      }
       const Vertices row = reader_->row(todo[taken]);
       if (row.size() <= longest_) {
         append(todo[taken], row);
@@ -115,6 +120,7 @@ class PairWorker final : public BufferedWorker {
   const VertexSet* allowed_;
   std::size_t longest_;
   ReaderPtr reader_;
+  Vertices expected_;  // the next sources, as far as the reader has looked ahead
   VertexId source_{};
   Vertices rest_;  // of its row
 };

@@ -325,7 +325,7 @@ RelationPtr Planner::filtered(const Analysis& part, Demand demand) {
       move.next = Automaton::kNoState;
   MachinePtr ring = machine(ring_automaton(sides, context_.budget), {kInfinite, false});
   // Searches from a few sources may well end before they have covered the graph.
-  const double price = demand.rows >= part.figures.sources ? 0 : ring->product_edges() / 2;
+  const double price = demand.rows >= part.figures.sources ? 0 : ring->product_size().edges / 2;
   return make_cycles(spec(part, demand.rows), {std::move(ring), is<Identity>(p), p_is_implied,
                                                q_is_implied, intersection(part, demand), price});
 }

@@ -26,8 +26,8 @@ Survivors::Survivors(Machine& machine, const VertexSet& sources, const VertexSet
   };
   machine.open({});
   if (!ProductGraph::fits(machine, ~std::uint64_t{0})) throw too_large();
-  ProductGraph product(machine, machine.automaton(), &targets, ~std::uint64_t{0});
-  ProductLabels& labels = product.labels();
+  ProductLabels& labels = component_of_.emplace(machine);
+  ProductGraph product(machine, machine.automaton(), labels, &targets, ~std::uint64_t{0});
   const auto add = [&](const ProductGraph::Component& found) {
     const std::uint32_t component = members_.size();
     for (const ProductNode node : found.nodes) {
@@ -43,10 +43,7 @@ Survivors::Survivors(Machine& machine, const VertexSet& sources, const VertexSet
     accepted.close();
     return members_.size() + successors.items.size() + accepted.items.size() < NodeLabels::kLimit;
   };
-  Buffer<ProductNode> roots(sources.size(), budget);
-  copy_row(sources.members(), roots.data());
-  if (!product.condense(roots, add)) throw too_large();
-  component_of_.emplace(std::move(labels));
+  if (!product.condense(product.starts(sources.members()), add)) throw too_large();
 
   entries_.fill(members_.size(), [&](const auto& put) {
     for (std::uint32_t component = 0; component < members_.size(); ++component)

@@ -13,36 +13,60 @@ namespace {
 
 constexpr SetId kHeavy = NodeLabels::kLimit - 1;
 
-// Makes the transitions to a state not accept, if they all did, and returns those states.
-std::vector<std::uint8_t> move_acceptance(Automaton& automaton) {
-  std::vector<std::uint8_t> accepts(automaton.states(), 1);
-  accepts[0] = automaton.restarts() ? 1 : 0;
-  for (const Automaton::Transition& move : automaton.transitions)
-    if (move.next != Automaton::kNoState && !move.accepts) accepts[move.next] = 0;
-  for (Automaton::Transition& move : automaton.transitions)
-    if (move.next != Automaton::kNoState && accepts[move.next] != 0) move.accepts = false;
-  return accepts;
+}  // namespace
+
+KnownTargets::KnownTargets(const Machine& machine)
+    : automaton_(machine.automaton()),
+      states_(automaton_.states()),
+      labels_(machine),
+      sets_(machine.context()) {
+  states_[0].accepts = automaton_.restarts();
+  for (const Automaton::Transition& move : automaton_.transitions)
+    if (move.next != Automaton::kNoState && !move.accepts) states_[move.next].accepts = false;
+  for (Automaton::Transition& move : automaton_.transitions)
+    if (move.next != Automaton::kNoState && states_[move.next].accepts) move.accepts = false;
+}
+
+// Calls on_nodes(state, vertices) for the nodes after this one whose states are not passed, for as
+// long as that returns true, and on_accepted(vertices) for the targets on the way.
+template <class OnNodes, class OnAccepted>
+bool KnownTargets::walk(std::uint32_t state, VertexId vertex, Letters letters,
+                        const OnNodes& on_nodes, const OnAccepted& on_accepted) const {
+  for (const Automaton::Transition& move : automaton_.from(state)) {
+    const Vertices row = letters[move.letter]->row(vertex);
+    if (row.empty()) continue;
+    if (move.accepts) on_accepted(row);
+    if (move.next == Automaton::kNoState) continue;
+    if (!states_[move.next].is_passed) {
+      if (!on_nodes(move.next, row)) return false;
+      continue;
+    }
+    if (states_[move.next].accepts) on_accepted(row);
+    for (const VertexId next : row)
+      if (!walk(move.next, next, letters, on_nodes, on_accepted)) return false;
+  }
+  return true;
 }
 
 class Propagation {
  public:
   Propagation(const Machine& machine, Vertices sources, const VertexSet* targets)
-      : automaton_(machine.automaton()),
-        state_accepts_(move_acceptance(automaton_)),
-        budget_(machine.context().budget),
+      : budget_(machine.context().budget),
         pacer_(budget_),
         sources_(sources),
         targets_(targets),
-        product_(machine, automaton_, targets, budget_.memory_left() / 4),
-        sets_(machine.context()),
-        union_(sets_, machine.context()),
+        room_(budget_.memory_left()),
+        known_(machine),
+        labels_(known_.labels_),
+        product_(machine, known_.automaton_, labels_, targets, room_ / 4),
+        union_(known_.sets_, machine.context()),
         heavy_(budget_),
-        most_bytes_(std::min<double>(static_cast<double>(budget_.memory_left()) / 3,
-                                     kSetBytes + kSetBytesForEdge * machine.product_edges())) {}
+        most_bytes_(std::min(static_cast<double>(room_) / 3,
+                             kSetBytes + kSetBytesForEdge * machine.product_size().edges)) {}
 
   KnownTargets run(PropagationLimits limits) && {
-    const bool is_final = run_rounds(limits);
-    return {std::move(automaton_), state_accepts_[0] != 0, std::move(product_.labels()), std::move(sets_), is_final};
+    known_.is_final_ = run_rounds(limits);
+    return std::move(known_);
   }
 
  private:
@@ -51,16 +75,49 @@ class Propagation {
   static constexpr double kSetBytesForEdge = 64;
   static constexpr std::size_t kNodeTicks = 16;
 
+  // A source that no transition leads to gets no set: its row is put together when it is read.
+  Buffer<ProductNode> find_roots() {
+    Buffer<ProductNode> roots = product_.after(product_.starts(sources_));
+    const auto moves = known_.automaton_.from(0);
+    if (moves.size() != 1 || !is_worth_passing(moves[0], roots.size())) return roots;
+    known_.states_[moves[0].next].is_passed = true;
+    return product_.after(roots);
+  }
+
+  // Whether the one move of the start is the only way to the next state, and the paths through that
+  // cost less than giving its nodes their sets would.
+  bool is_worth_passing(const Automaton::Transition& first, std::size_t nodes) {
+    constexpr std::size_t kPathsForNode = 8;
+    const Automaton& automaton = known_.automaton_;
+    const auto table_of = [&](const Automaton::Transition& move) {
+      return product_.letters()[move.letter]->table();
+    };
+    if (first.next == Automaton::kNoState || automaton.restarts() || table_of(first) == nullptr ||
+        std::ranges::count(automaton.transitions, first.next, &Automaton::Transition::next) > 1 ||
+        !std::ranges::all_of(automaton.from(first.next), table_of))
+      return false;
+    const std::size_t allowed = kPathsForNode * nodes;
+    std::size_t paths = 0;
+    for (Vertices left = sources_; !left.empty() && paths <= allowed;) {
+      const RowBatch batch(*table_of(first), left);
+      pacer_.tick(2 * batch.pairs() + RowBatch::kMostSources);
+      batch.for_targets([&](Vertices middles) {
+        for (const Automaton::Transition& move : automaton.from(first.next))
+          for (const VertexId middle : middles) paths += 1 + table_of(move)->row(middle).size();
+      });
+    }
+    return paths <= allowed;
+  }
+
   // False if it stops for want of work.
   bool run_rounds(PropagationLimits limits) {
     const auto settle = [this](const ProductGraph::Component& each) { return this->settle(each); };
     work_left_ = limits.most_work;
     bool has_few_heavy = false;
-    // A source that no transition leads to gets no set: its row is put together when it is read.
-    Buffer<ProductNode> roots = product_.after(sources_);
+    Buffer<ProductNode> roots = find_roots();
     for (bound_ = limits.first_bound;; bound_ *= 4) {
       // From here on every set is a bitset or as cheap as one.
-      if (bound_ >= sets_.least_dense()) bound_ = std::numeric_limits<std::uint32_t>::max();
+      if (bound_ >= known_.sets_.least_dense()) bound_ = std::numeric_limits<std::uint32_t>::max();
       heavy_work_ = 0;
       if (!product_.condense(roots, settle)) return work_left_ > 0 || has_few_heavy;
       if (heavy_.empty()) return true;
@@ -70,29 +127,28 @@ class Propagation {
       }
       roots.clear();
       std::swap(roots, heavy_);
-      for (const ProductNode node : roots) product_.labels().erase(node);
+      for (const ProductNode node : roots) labels_.erase(node);
     }
   }
 
   // Gives the nodes of a component their set, unless it is heavy. An edge within the component adds
   // nothing, as its nodes come labelled with the empty set.
   bool settle(const ProductGraph::Component& component) {
-    ProductLabels& labels = product_.labels();
     union_.clear();
     bool is_light =
-        union_.add_sets(component.successors, [&](ProductNode next) { return labels[next]; });
+        union_.add_sets(component.successors, [&](ProductNode next) { return labels_[next]; });
     if (is_light) {
       union_.add(component.accepted);
       for (const ProductNode node : component.nodes) {
-        const VertexId vertex = labels.vertex_of(node);
-        if (state_accepts_[labels.state_of(node)] != 0 &&
+        const VertexId vertex = labels_.vertex_of(node);
+        if (known_.states_[labels_.state_of(node)].accepts &&
             (targets_ == nullptr || targets_->contains(vertex)))
           union_.add({&vertex, 1});
       }
       is_light = union_.finish(bound_);
     }
-    const SetId set = is_light ? sets_.add(union_) : kHeavy;
-    for (const ProductNode node : component.nodes) labels.set(node, set);
+    const SetId set = is_light ? known_.sets_.add(union_) : kHeavy;
+    for (const ProductNode node : component.nodes) labels_.set(node, set);
 
     const std::size_t work = union_.work() + kNodeTicks * component.nodes.size();
     if (!is_light) {
@@ -101,32 +157,30 @@ class Propagation {
     }
     pacer_.tick(work);
     work_left_ -= static_cast<double>(work);
-    return work_left_ > 0 && static_cast<double>(sets_.bytes()) < most_bytes_;
+    return work_left_ > 0 && static_cast<double>(known_.sets_.bytes()) < most_bytes_;
   }
 
   // It counts no further than past the bound.
   std::size_t heavy_sources() {
+    const auto are_light = [&](std::uint32_t state, Vertices vertices) {
+      pacer_.tick(vertices.size() + 2);
+      return std::ranges::none_of(vertices,
+                                  [&](VertexId next) { return labels_.at(state, next) == kHeavy; });
+    };
     std::size_t count = 0;
-    for (auto source = sources_.begin(); source != sources_.end() && count <= bound_; ++source) {
-      count += std::ranges::any_of(automaton_.from(0), [&](const Automaton::Transition& move) {
-        if (move.next == Automaton::kNoState) return false;
-        const Vertices row = product_.letters()[move.letter]->row(*source);
-        pacer_.tick(row.size() + 2);
-        return std::ranges::any_of(
-            row, [&](VertexId next) { return product_.labels().at(move.next, next) == kHeavy; });
-      });
-    }
+    for (auto source = sources_.begin(); source != sources_.end() && count <= bound_; ++source)
+      count += known_.walk(0, *source, product_.letters(), are_light, [](Vertices) {}) ? 0 : 1;
     return count;
   }
 
-  Automaton automaton_;
-  std::vector<std::uint8_t> state_accepts_;
   Budget& budget_;
   Pacer pacer_;
   Vertices sources_;
   const VertexSet* targets_;
+  std::uint64_t room_;
+  KnownTargets known_;
+  ProductLabels& labels_;
   ProductGraph product_;
-  SharedSets sets_;
   SetUnion union_;
 
   std::size_t bound_ = 0;
@@ -136,39 +190,32 @@ class Propagation {
   double most_bytes_;
 };
 
-}  // namespace
-
-bool KnownTargets::find(VertexId source, std::span<const ReaderPtr> letters, SetUnion& found) const {
-  const auto add_targets = [&](std::uint32_t state, Vertices vertices) {
-    return found.add_sets(vertices, [&](VertexId vertex) { return labels.at(state, vertex); });
+bool KnownTargets::find(VertexId source, Letters letters, SetUnion& found) const {
+  const auto add_sets = [&](std::uint32_t state, Vertices vertices) {
+    return found.add_sets(vertices, [&](VertexId vertex) { return labels_.at(state, vertex); });
   };
+  const auto add = [&](Vertices vertices) { found.add(vertices); };
   found.clear();
-  const bool may_have_own_set = !start_accepts || automaton.nullable;
-  const bool has_own_set = may_have_own_set && add_targets(0, {&source, 1});
-  if (!has_own_set) {
-    for (const Automaton::Transition& move : automaton.from(0)) {
-      const Vertices row = letters[move.letter]->row(source);
-      if (move.next != Automaton::kNoState && !add_targets(move.next, row)) return false;
-      if (move.accepts) found.add(row);
-    }
-  }
-  if (automaton.nullable && !(has_own_set && start_accepts)) found.add({&source, 1});
+  const bool has_own_set = start_has_rows() && add_sets(0, {&source, 1});
+  if (!has_own_set && !walk(0, source, letters, add_sets, add)) return false;
+  if (automaton_.nullable && !(has_own_set && states_[0].accepts)) add({&source, 1});
   return found.finish();
 }
 
-void KnownTargets::prefetch(Vertices sources, std::span<const ReaderPtr> letters) const {
+void KnownTargets::prefetch(Vertices sources, Letters letters) const {
   std::array<SetId, 512> wanted;
-  for (const Automaton::Transition& move : automaton.from(0)) {
+  for (const Automaton::Transition& move : automaton_.from(0)) {
     const PairTable* const table = letters[move.letter]->table();
-    if (table == nullptr || move.next == Automaton::kNoState) continue;
+    if (table == nullptr || move.next == Automaton::kNoState || states_[move.next].is_passed)
+      continue;
     std::size_t count = 0;
     Vertices first = sources;
     RowBatch(*table, first).for_targets([&](Vertices targets) {
       for (const VertexId next : targets.first(std::min(targets.size(), wanted.size() - count)))
-        wanted[count++] = labels.at(move.next, next);
+        wanted[count++] = labels_.at(move.next, next);
     });
     for (const SetId set : std::span(wanted).first(count))
-      if (set < sets.size()) __builtin_prefetch(sets[set].items);
+      if (set < sets_.size()) __builtin_prefetch(sets_[set].items);
   }
 }
 

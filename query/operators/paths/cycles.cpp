@@ -25,6 +25,7 @@ struct Components {
   Components(const CyclePlan& plan, Context& context)
       : before_q(plan.p_is_identity ? 0 : 1),
         keeps_edges(!plan.q_is_implied || !(plan.p_is_implied || plan.p_is_identity)),
+        numbers(*plan.ring),
         nodes(1, Node{}, context.budget),
         sizes(context.budget),
         successors(context.budget),
@@ -34,7 +35,7 @@ struct Components {
     successors.close();
   }
 
-  void add(const ProductGraph::Component& found, ProductLabels& numbers) {
+  void add(const ProductGraph::Component& found) {
     if (found.nodes.size() == 1 &&
         std::ranges::count(found.successors, found.nodes.front()) == 0)
       return;
@@ -60,8 +61,7 @@ struct Components {
     return 3 * sizeof(Node) * nodes.size() + 3 * sizeof(std::uint32_t) * successors.items.size();
   }
 
-  void finish(ProductLabels numbers, bool needs_predecessors) {
-    labels.emplace(std::move(numbers));
+  void finish(bool needs_predecessors) {
     sources.sort();
     if (!needs_predecessors) return;
     predecessors.fill(nodes.size(), [&](const auto& add) {
@@ -72,7 +72,7 @@ struct Components {
 
   std::uint32_t before_q;  // a state of the ring
   bool keeps_edges;
-  std::optional<ProductLabels> labels;
+  ProductLabels numbers;
   Buffer<Node> nodes;
   Buffer<std::uint32_t> sizes;      // of each component
   Lists<std::uint32_t> successors;  // within its component, of each node
@@ -86,14 +86,22 @@ std::optional<Components> find_components(const CyclePlan& plan, Vertices source
   Context& context = plan.ring->context();
   const std::uint64_t room = context.budget.memory_left() / 2;
   if (!ProductGraph::fits(*plan.ring, room)) return std::nullopt;
-  ProductGraph product(*plan.ring, plan.ring->automaton(), nullptr, room);
   Components components(plan, context);
+  ProductGraph product(*plan.ring, plan.ring->automaton(), components.numbers, nullptr, room);
   const auto add = [&](const ProductGraph::Component& found) {
-    components.add(found, product.labels());
+    components.add(found);
     return components.bytes() < room && components.successors.items.size() < NodeLabels::kLimit;
   };
-  if (!product.condense(product.after(sources), add)) return std::nullopt;
-  components.finish(std::move(product.labels()), !plan.q_is_implied);
+  // A cycle is still reached after any number of steps, each of which costs a fraction of the search
+  // and leaves behind what nothing leads to.
+  Buffer<ProductNode> roots = product.starts(sources);
+  for (bool shrinks = true; shrinks;) {
+    const std::size_t before = roots.size();
+    roots = product.after(roots);
+    shrinks = 4 * roots.size() < 3 * before;
+  }
+  if (!product.condense(roots, add)) return std::nullopt;
+  components.finish(!plan.q_is_implied);
   return components;
 }
 
@@ -138,7 +146,7 @@ class Cycles final : public Relation {
       if (!found->sources.contains(source)) return {};
       vertex_ = source;
       if (plan_.q_is_implied && plan_.p_is_identity) return {&vertex_, 1};
-      const std::uint32_t node = found->labels->at(kBeforeP, source);
+      const std::uint32_t node = found->numbers.at(kBeforeP, source);
       const std::uint32_t component = found->nodes[node].component;
       if (plan_.q_is_implied) {
         if (plan_.p_is_implied) return found->targets[component];

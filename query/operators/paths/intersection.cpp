@@ -48,7 +48,7 @@ class IntersectionReader final : public RowReader {
   void intersect(VertexId source, bool one_will_do) {
     candidates_.clear();
     for (Sides& sides : sides_) {
-      if (sides.left->table() != nullptr && !sides.left->any(source)) return;
+      if (!sides.left->may_have_row(source)) return;
     }
     const Vertices row = driver_->row(source);
     candidates_.assign(row.begin(), row.end());

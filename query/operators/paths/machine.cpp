@@ -1,7 +1,7 @@
 #include "query/operators/paths/machine.h"
 
 #include <algorithm>
-#include <utility>
+#include <tuple>
 
 #include "query/operators/scan.h"
 #include "storage/support/sort_unique.h"
@@ -76,33 +76,31 @@ std::vector<ReaderPtr> Machine::readers() const {
   return readers;
 }
 
-double Machine::product_edges() const {
-  double edges = 0;
-  for (const Automaton::Transition& move : automaton_.transitions) {
-    Relation& letter = *letters_[move.letter];
-    const PairTable* table = letter.table();
-    edges += table != nullptr ? static_cast<double>(table->size()) : letter.spec().rows;
-  }
-  return edges;
-}
-
-double Machine::product_nodes() const {
-  std::vector<std::pair<std::uint32_t, std::uint32_t>> arrivals;
-  for (const Automaton::Transition& move : automaton_.transitions)
-    if (move.next != Automaton::kNoState) arrivals.emplace_back(move.next, move.letter);
-  sort_unique(arrivals);
+Machine::ProductSize Machine::product_size() const {
   const storage::Graph& graph = context_.graph;
-  std::vector<double> of_state(automaton_.states());
-  for (const auto& [state, letter] : arrivals) {
-    const Spec& spec = letters_[letter]->spec();
-    const Arc* const arc = as<Arc>(spec.path);
-    of_state[state] +=
-        arc != nullptr ? static_cast<double>(graph.stats(arc->reversed()).sources) : spec.rows;
+  const auto vertices = static_cast<double>(graph.vertex_count());
+  ProductSize size;
+  std::vector<std::tuple<std::uint32_t, std::uint32_t, double>> arrivals;
+  for (std::uint32_t state = 0; state < automaton_.states(); ++state) {
+    for (const Automaton::Transition& move : automaton_.from(state)) {
+      Relation& letter = *letters_[move.letter];
+      const PairTable* const table = letter.table();
+      const double pairs = table != nullptr ? static_cast<double>(table->size()) : letter.spec().rows;
+      size.edges += pairs;
+      if (move.next == Automaton::kNoState) continue;
+      const Arc* const arc = as<Arc>(letter.spec().path);
+      const double targets = arc != nullptr
+                                 ? static_cast<double>(graph.stats(arc->reversed()).sources)
+                                 : std::min(pairs, vertices);
+      arrivals.emplace_back(move.next, move.letter, targets);
+      if (state == 0) size.first_nodes += targets;
+    }
   }
-  double nodes = 0;
-  for (const double each : of_state)
-    nodes += std::min(each, static_cast<double>(graph.vertex_count()));
-  return nodes;
+  sort_unique(arrivals);
+  std::vector<double> of_state(automaton_.states());
+  for (const auto& [state, letter, targets] : arrivals) of_state[state] += targets;
+  for (const double nodes : of_state) size.nodes += std::min(nodes, vertices);
+  return size;
 }
 
 }  // namespace waymark::query

@@ -38,11 +38,14 @@ class Machine {
   // One for each letter.
   std::vector<ReaderPtr> readers() const;
 
-  // The edges of the product with the graph, if all of it is reached: counted where a letter is at
-  // hand, and else as estimated.
-  double product_edges() const;
-  // At most how many of its nodes an edge leads to.
-  double product_nodes() const;
+  // Of the product with the graph, if all of it is reached: counted where a letter is at hand, and
+  // else as estimated.
+  struct ProductSize {
+    double edges = 0;
+    double nodes = 0;        // that an edge leads to
+    double first_nodes = 0;  // that an edge from the start state leads to
+  };
+  ProductSize product_size() const;
 
  private:
   void open_chain(Bounds bounds);

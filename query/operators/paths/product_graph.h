@@ -29,12 +29,14 @@ class ProductLabels : public NodeLabels {
   std::uint32_t at(std::uint32_t state, VertexId vertex) const {
     return (*this)[node(state, vertex)];
   }
+  // Of nodes that come in the order of their states.
+  ProductNodes in_state(std::uint32_t state, ProductNodes nodes) const;
 
  private:
   std::uint32_t bound_;
 };
 
-// For one thread. The machine is open, and outlives it.
+// For one thread. The machine is open. It and the labels outlive this.
 class ProductGraph {
   struct Start {
     std::uint32_t successor;
@@ -60,14 +62,15 @@ class ProductGraph {
   static bool fits(const Machine& machine, std::uint64_t most_bytes);
   // The automaton is the machine's, or one that differs only in what it accepts. Only the accepted
   // vertices in `targets` are listed, unless that is null.
-  ProductGraph(const Machine& machine, const Automaton& automaton, const VertexSet* targets,
+  ProductGraph(const Machine& machine, const Automaton& automaton, ProductLabels& labels, const VertexSet* targets,
                std::uint64_t most_bytes);
 
-  ProductLabels& labels() { return labels_; }
   std::span<const ReaderPtr> letters() const { return letters_; }
 
-  // The nodes that one transition leads to from these vertices in the start state.
-  Buffer<ProductNode> after(Vertices sources);
+  // The nodes of these vertices in the start state.
+  Buffer<ProductNode> starts(Vertices sources) const;
+  // Those that one transition leads to, ascending. The given nodes come in order of state.
+  Buffer<ProductNode> after(ProductNodes nodes);
 
   // Calls finish(component) for those that the roots reach and that have no label yet, each after
   // all that it reaches. Returns false, and cannot go on, once that does or the memory is used up.
@@ -137,7 +140,7 @@ class ProductGraph {
   std::uint64_t most_items_;
   std::vector<ReaderPtr> letters_;
   Pacer pacer_;
-  ProductLabels labels_;
+  ProductLabels& labels_;
   ComponentSearch search_;
   // Of the nodes whose components are not finished.
   Pile<Start> starts_;

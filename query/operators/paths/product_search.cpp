@@ -147,6 +147,12 @@ inline void ProductSearch::go_round(std::size_t& expanded) {
   work_ += kSearchedVertexWork * (expanded - before);
 }
 
+bool ProductSearch::may_find_any(VertexId start) const {
+  return automaton_.nullable || std::ranges::any_of(automaton_.from(0), [&](const Transition& move) {
+           return letters_[move.letter]->may_have_row(start);
+         });
+}
+
 void ProductSearch::expect(Vertices starts) {
   for (const Transition& move : automaton_.from(0)) letters_[move.letter]->expect(starts);
 }

@@ -26,6 +26,7 @@ class ProductSearch {
 
   std::span<const ReaderPtr> letters() const { return letters_; }
   void expect(Vertices starts);
+  bool may_find_any(VertexId start) const;
   void run(Vertices starts, Goal goal);
 
   // What the last run found.

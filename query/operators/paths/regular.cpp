@@ -12,13 +12,15 @@ namespace {
 
 // What writing out, condensing and visiting the product takes, in the units of ProductSearch::work.
 constexpr double kEdgeWork = 3;
-constexpr double kNodeWork = 40;
+constexpr double kNodeWork = 50;
+constexpr double kUnsharedWork = 2;  // for each unit that searches from separate nodes would take
 
 // What searches have done, in the units of ProductSearch::work.
 struct Effort {
   std::uint64_t work = 0;
   std::uint64_t rows = 0;
   std::uint64_t size_bits = 0;  // the sum of the bit widths of the rows' sizes
+  std::uint64_t work_bits = 0;  // and of their work
 };
 
 class Regular final : public Relation {
@@ -31,6 +33,7 @@ class Regular final : public Relation {
   void open(Bounds bounds) override {
     bounds_ = bounds;
     total_ = {};
+    size_.reset();
     retry_at_ = 0;
     settled_ = false;
     known_.reset();
@@ -62,6 +65,7 @@ class Regular final : public Relation {
       if (candidates.empty()) return;
       run(source, {.all = candidates}) ? union_->keep(candidates) : search_.keep_found(candidates);
     }
+    bool may_have_row(VertexId source) const override { return search_.may_find_any(source); }
     std::size_t image(Vertices sources, VertexSet& out, Pacer&) override {
       search_.run(sources, everything_);
       out.insert(search_.members());
@@ -70,6 +74,8 @@ class Regular final : public Relation {
 
    private:
     Vertices find(VertexId source) override {
+      if (const auto list = known_ ? known_->find_list(source, search_.letters()) : std::nullopt)
+        return *list;
       return run(source, everything_) ? union_->members() : search_.members();
     }
     bool find_any(VertexId source, const VertexSet* among) override {
@@ -98,6 +104,7 @@ class Regular final : public Relation {
       search_.run({&source, 1}, goal);
       effort_.work += search_.work();
       effort_.rows += 1;
+      effort_.work_bits += std::bit_width(search_.work());
       effort_.size_bits += std::bit_width(
           std::min(search_.size(), goal.all.empty() ? search_.size() : goal.all.size()));
       if (effort_.work < report_at_) return;
@@ -108,7 +115,7 @@ class Regular final : public Relation {
     void use(std::shared_ptr<const KnownTargets> known) {
       if (known == known_) return;
       known_.reset();
-      union_.emplace(known->sets, owner_.context());
+      union_.emplace(known->sets(), owner_.context());
       known_ = std::move(known);
     }
 
@@ -131,43 +138,52 @@ class Regular final : public Relation {
     if (settled_) return known_;
     total_.work += effort.work;
     total_.rows += effort.rows;
+    total_.work_bits += effort.work_bits;
     total_.size_bits += effort.size_bits;
     const auto spent = static_cast<double>(total_.work);
     if (spent < retry_at_) return known_;
 
+    if (!size_) size_ = machine_->product_size();
     const auto rows = static_cast<double>(total_.rows);
-    // A geometric mean, so that a few huge rows do not hide that most are small.
-    const double typical_row = std::exp2(static_cast<double>(total_.size_bits) / rows) * 0.7;
+    // Geometric means, so that a few huge rows do not hide that most are small.
+    const auto typical = [&](std::uint64_t bits) {
+      return std::exp2(static_cast<double>(bits) / rows) * 0.7;
+    };
+    const double typical_row = typical(total_.size_bits);
+    const double row_work = std::sqrt(spent / rows * typical(total_.work_bits));
     static const double X = getenv("PX") ? atof(getenv("PX")) : 1;
-    const double price = X * propagation_work(typical_row);
+    const double price = X * propagation_work(typical_row, spent / rows);
     retry_at_ = spent * 1.25;
     if (spent < price / 16) return known_;
     const Vertices starts = bounds_.sources != nullptr ? bounds_.sources->members() : sources();
     const auto most = static_cast<double>(starts.size());
     const double left =
         (bounds_.sources != nullptr ? most : std::min(expected_sources_, most)) - rows;
-    const double ahead = spent / rows * std::max(left, 0.0);
+    const double ahead = row_work * std::max(left, 0.0);
     // The sources so far may be no guide to the rest, so enough work decides it in any case.
     // Searches can use more threads, which propagation cannot.
     const double margin = context().threads > 1 ? 2.4 : 1.2;
-    if (ahead < margin * price && spent < 4 * price) return known_;
+    if (ahead < margin * price && spent < 2 * margin * price) return known_;
 
-    const double allowance = std::max(ahead, 4 * spent) * (X < 1 ? 100 : 1);
+    const double allowance = std::max(spent / rows * left, 4 * spent) * (X < 1 ? 100 : 1);
     auto known =
         propagate_targets(*machine_, starts, bounds_.targets,
                           {static_cast<std::size_t>(std::max(256.0, 16 * typical_row)), allowance});
-    settled_ = !known || known->is_final;
+    settled_ = !known || known->is_final();
     if (known) known_ = std::move(known);
     retry_at_ = spent + allowance;
     return known_;
   }
 
-  double propagation_work(double typical_row) const {
+  // It visits no more than the whole product, and no more than searches from all the nodes after the
+  // first step would.
+  double propagation_work(double typical_row, double row_work) const {
     const double vertices = context().graph.vertex_bound();
     const double set_work = std::min(typical_row / 4, vertices / 256 + 4);
-    const double edges = machine_->product_edges();
-    const double numbered = machine_->automaton().states() * vertices;
-    return edges * (kEdgeWork + set_work) + machine_->product_nodes() * kNodeWork + numbered / 8;
+    const double whole =
+        size_->edges * (kEdgeWork + set_work) + size_->nodes * kNodeWork;
+    return std::min(whole, size_->first_nodes * row_work * kUnsharedWork) +
+           machine_->automaton().states() * vertices / 8;
   }
 
   MachinePtr machine_;
@@ -176,6 +192,7 @@ class Regular final : public Relation {
 
   Exclusive lock_;
   Effort total_;
+  std::optional<Machine::ProductSize> size_;
   double retry_at_ = 0;
   bool settled_ = false;
   std::shared_ptr<const KnownTargets> known_;

@@ -135,8 +135,8 @@ TEST_F(BoundedPaths, SearchesAgreeHoweverFarThePropagationGot) {
       const auto known =
           propagate_targets(*machine, sources, or_null(targets),
                             {1 + random_.below(3), random_.one_in(2) ? 1e9 : random_.below(200)});
-      unfinished += known->is_final ? 0 : 1;
-      SetUnion united(known->sets, *context_);
+      unfinished += known->is_final() ? 0 : 1;
+      SetUnion united(known->sets(), *context_);
       NamedPairs found;
       for (const VertexId& source : sources) {
         const bool is_known = known->find(source, search.letters(), united);
