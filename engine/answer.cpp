@@ -76,7 +76,7 @@ void Answer::advance(const Work& work) {
 
 void Answer::draw_block() {
   advance([&] {
-    block_ = prepared_.cursor->next();
+    block_ = prepared_.cursor->next_compact();
     row_.end_ = std::min<std::uint64_t>(block_.size, allowed_);
     allowed_ = row_.end_ == 0 ? 0 : allowed_ - row_.end_;
   });
@@ -105,7 +105,7 @@ bool Answer::is_count(std::size_t column) const {
 }
 
 const std::string& Answer::name(std::size_t row, std::size_t column) {
-  const VertexId vertex = block_.columns[column][row];
+  const VertexId vertex = block_.at(row, column);
   if (const std::string* local = local_name(vertex)) return *local;
   names_.resize(columns().size());
   Name& name = names_[column];

@@ -40,7 +40,13 @@ const Block& BlockReader::read(std::size_t first, std::size_t most) {
   for (std::size_t index = 0; index < columns_.size(); ++index) {
     Column& column = *columns_[index];
     if (column.codes.size() < rows) column.codes.resize(rows);
-    column.coder.encode({answer_->block().columns[index] + first, rows}, column.codes.data());
+    const query::RowBlock& values = answer_->block();
+    if (index == values.constant_column) {
+      column.coder.encode({values.columns[index], 1}, column.codes.data());
+      std::fill_n(column.codes.data(), rows, std::uint32_t{column.codes[0]});
+    } else {
+      column.coder.encode({values.columns[index] + first, rows}, column.codes.data());
+    }
     rows = read_names(index, rows);
   }
   is_full_ = bytes() > allowance_;

@@ -1,6 +1,7 @@
 #include <waymark/database.h>
 
 #include <algorithm>
+#include <atomic>
 #include <string>
 #include <utility>
 
@@ -12,6 +13,8 @@
 #include "storage/graph/check.h"
 #include "storage/graph/graph.h"
 #include "storage/store/store.h"
+#include "storage/support/fresh_memory.h"
+#include "storage/support/parallel.h"
 
 namespace waymark {
 
@@ -68,7 +71,16 @@ std::vector<std::pair<std::string, std::string>> Snapshot::prefixes() const {
 }
 
 Database Database::open(const std::filesystem::path& folder, const OpenOptions& options) {
-  return guarded([&] { return Database(std::make_unique<detail::Engine>(folder, options)); });
+  return guarded([&] {
+    // Opening keeps one core busy for about as long as the first query's page faults would.
+    static std::atomic_flag has_opened;
+    std::unique_ptr<detail::Engine> engine;
+    parallel_for(has_opened.test_and_set() || getenv("NW") ? 1 : thread_count(0), 2, [&](std::size_t task, unsigned worker) {
+      if (task == 0) engine = std::make_unique<detail::Engine>(folder, options);
+      if (worker != 0) fault_in_first_blocks();
+    });
+    return Database(std::move(engine));
+  });
 }
 
 bool Database::remove_if_empty(const std::filesystem::path& folder) {

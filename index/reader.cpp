@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <boost/container/small_vector.hpp>
+#include <cmath>
 #include <mutex>
 #include <set>
 #include <utility>
@@ -54,14 +55,28 @@ struct Selection::State {
   Budget* budget;
   bool is_cold;
 
-  std::shared_ptr<const storage::Posting> posting;  // the blocks, until they are combined
+  std::optional<storage::StoredPosting> posting;  // the blocks, until they are combined
   BlockSet combined{};
-  std::uint64_t least_pairs = posting->pairs;
-  std::uint64_t most_pairs = posting->pairs;
-  std::optional<std::uint64_t> size = posting->size;  // in blocks, once they have been counted
+  std::uint64_t least_pairs = posting->pairs();
+  std::uint64_t most_pairs = posting->pairs();
+  std::optional<Size> size = Size{posting->size(), static_cast<double>(posting->pairs())};
   std::unique_ptr<PairStream> stream{};
 
-  const BlockSet& blocks() const { return posting ? posting->blocks : combined; }
+  const BlockSet& blocks() { return posting ? posting->blocks() : combined; }
+
+  // Blocks of one stratum hold about as many pairs each.
+  Size measure() const {
+    Size sum{0, 0};
+    std::uint32_t begin = 0;
+    for (const Stratum& stratum : manifest->summary.strata) {
+      const std::size_t blocks = combined.count(std::exchange(begin, stratum.end), stratum.end);
+      sum.blocks += blocks;
+      sum.pairs += static_cast<double>(blocks) * static_cast<double>(stratum.pairs) /
+                   static_cast<double>(std::max<std::uint64_t>(stratum.blocks, 1));
+    }
+    return {sum.blocks, std::clamp(sum.pairs, static_cast<double>(least_pairs),
+                                   static_cast<double>(most_pairs))};
+  }
 
   void become(BlockSet result) {
     combined = std::move(result);
@@ -101,32 +116,20 @@ void Selection::subtract(const Selection& other) {
   state.least_pairs -= std::min(state.least_pairs, other.state_->most_pairs);
 }
 
-std::uint64_t Selection::blocks() const {
-  if (!state_->size) state_->size = state_->blocks().count();
+Selection::Size Selection::size() const {
+  if (!state_->size) state_->size = state_->measure();
   return *state_->size;
 }
 
-double Selection::estimated_pairs() const {
-  State& state = *state_;
-  if (state.least_pairs == state.most_pairs) return static_cast<double>(state.most_pairs);
-  double pairs = 0;
-  std::uint32_t begin = 0;
-  state.size = 0;
-  for (const Stratum& stratum : state.manifest->summary.strata) {
-    if (const std::size_t blocks = state.combined.count(begin, stratum.end); blocks > 0) {
-      *state.size += blocks;
-      pairs += static_cast<double>(blocks) * static_cast<double>(stratum.pairs) /
-               static_cast<double>(std::max<std::uint64_t>(stratum.blocks, 1));
-    }
-    begin = stratum.end;
-  }
-  return std::clamp(pairs, static_cast<double>(state.least_pairs),
-                    static_cast<double>(state.most_pairs));
+bool Selection::is_cold() const { return state_->is_cold; }
+
+std::size_t Selection::least_chunks() const {
+  return static_cast<std::size_t>(std::ceil(size().pairs / storage::kChunkPairs));
 }
 
-std::size_t Selection::cold_chunks() const {
-  const State& state = *state_;
-  if (!state.is_cold || state.blocks().empty()) return 0;
+std::size_t Selection::chunks() const {
+  State& state = *state_;
+  if (state.blocks().empty()) return 0;
   const std::uint32_t bound = state.manifest->summary.block_bound();
   const storage::BlockReader reader(*state.view, bound);
   const std::vector<storage::BlockEntry>& fences = reader.directory().fences;
@@ -150,14 +153,10 @@ PairRun Selection::next() {
 
 class Reader::ColdPostings {
  public:
-  bool has_any(const storage::View& view, const Names& names) {
+  bool has(const std::string& name, const storage::StoredPosting& posting) {
     const std::lock_guard lock(mutex_);
-    bool found = false;
-    for (const std::string& name : names) {
-      if (!storage::is_posting_cached(view, name)) names_.insert(name);
-      found = found || names_.contains(name);
-    }
-    return found;
+    if (!posting.was_cached()) names_.insert(name);
+    return names_.contains(name);
   }
 
  private:
@@ -188,12 +187,14 @@ std::optional<Selection> Reader::select(const Cpq& query, Budget& budget) const 
     return std::nullopt;
 
   const std::uint32_t bound = manifest_->summary.block_bound();
-  const bool is_cold = cold_->has_any(*view_, names);
-  auto state = std::make_unique<Selection::State>(Selection::State{
-      view_, manifest_, &budget, is_cold, storage::posting(*view_, names.front(), bound)});
+  storage::StoredPosting first(*view_, names.front(), bound);
+  const bool is_cold = cold_->has(names.front(), first);
+  auto state = std::make_unique<Selection::State>(
+      Selection::State{view_, manifest_, &budget, is_cold, std::move(first)});
   for (std::size_t at = 1; at < names.size() && !state->blocks().empty(); ++at) {
-    const std::shared_ptr<const storage::Posting> next = storage::posting(*view_, names[at], bound);
-    state->intersect(next->blocks, next->pairs);
+    storage::StoredPosting next(*view_, names[at], bound);
+    state->is_cold |= cold_->has(names[at], next);
+    state->intersect(next.blocks(), next.pairs());
   }
   return Selection(std::move(state));
 }

@@ -34,12 +34,17 @@ class Selection {
   void unite(const Selection& other);
   void subtract(const Selection& other);
 
-  std::uint64_t blocks() const;
-  // For the planner: exact for one posting, else estimated without reading the pairs.
-  double estimated_pairs() const;
-  // For the planner too: how many chunks its pairs lie in if it has not been asked for lately, and
-  // otherwise none.
-  std::size_t cold_chunks() const;
+  // For the planner. The pairs are exact for one posting, and else estimated without reading them.
+  struct Size {
+    std::uint64_t blocks;
+    double pairs;
+  };
+  Size size() const;
+  // Whether it has not been asked for lately, so that its chunks are to be read from the store.
+  bool is_cold() const;
+  // How many chunks its pairs lie in, and a bound on that which reads nothing.
+  std::size_t chunks() const;
+  std::size_t least_chunks() const;
 
   // The next pairs, each once; an empty run at the end. A run lasts until the next call.
   PairRun next();

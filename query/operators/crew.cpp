@@ -24,6 +24,12 @@ constexpr std::size_t kShareOfMemory = 8;
 
 }  // namespace
 
+RowBlock Worker::run_once(Vertices& todo, std::size_t enough) {
+  clear();
+  run(todo, enough);
+  return size() > 0 ? rows(0, size()) : RowBlock{};
+}
+
 std::uint64_t Worker::count(Vertices todo) {
   std::uint64_t rows = 0;
   for (; !todo.empty() || is_midway(); clear()) {
@@ -41,7 +47,13 @@ RowBlock Crew::next() {
     context_.budget.check();
     if (seats_.empty()) seats_.push_back({hire_()});
     const bool others_are_busy = std::ranges::any_of(std::span(seats_).subspan(1), &Seat::is_busy);
-    others_are_busy || wants_threads() ? run_together() : run_alone();
+    if (others_are_busy || wants_threads()) {
+      run_together();
+    } else if (const RowBlock block = run_alone(); block.size > 0) {
+      given_ = {};
+      rows_given_ += block.size;
+      return block;
+    }
   }
   if (ready_.empty()) return {};
   given_ = ready_.back();
@@ -76,24 +88,25 @@ void Crew::record(std::chrono::nanoseconds spent, std::size_t vertices, std::uin
   stride_time_ = std::exchange(unrecorded_, 0ns) * static_cast<std::int64_t>(stride_) / done;
 }
 
-void Crew::run_alone() {
+RowBlock Crew::run_alone() {
   auto& [worker, todo] = seats_.front();
   const Clock::time_point started = Clock::now();
   todo = left_.first(std::min(stride_, left_.size()));
   const std::size_t offered = todo.size();
-  worker->clear();
+  RowBlock block;
   if (counted_) {
+    worker->clear();
     counted_ = count_rows(worker->count(std::exchange(todo, {})), 1, *counted_);
   } else {
     // Blocks start small, and end at the limit, as the row after it may take long to find.
     const std::uint64_t wanted = options_.limit.value_or(~std::uint64_t{0}) - rows_given_;
-    worker->run(todo, std::clamp<std::uint64_t>(std::min(8 * rows_given_, wanted), 1,
+    block = worker->run_once(todo, std::clamp<std::uint64_t>(std::min(8 * rows_given_, wanted), 1,
                                                 rows_in_block(options_.width)));
-    if (worker->size() > 0) ready_.push_back({.size = worker->size()});
   }
   const std::size_t taken = offered - std::exchange(todo, {}).size();
   left_ = left_.subspan(taken);
-  if (!left_.empty()) record(Clock::now() - started, taken, worker->size());
+  if (!left_.empty()) record(Clock::now() - started, taken, block.size);
+  return block;
 }
 
 void Crew::run_together() {

@@ -27,6 +27,8 @@ class alignas(64) Worker {
   // Takes vertices from the front of `todo` and adds their rows. It may stop once size() is
   // `enough`, or to have its rows taken, even in the middle of a vertex.
   virtual void run(Vertices& todo, std::size_t enough) = 0;
+  // Clears, runs, and returns the rows. These are taken before it runs again, so it may lend them.
+  virtual RowBlock run_once(Vertices& todo, std::size_t enough);
   virtual bool is_midway() const { return false; }
   // Instead of run(): how many rows the vertices have.
   virtual std::uint64_t count(Vertices todo);
@@ -89,7 +91,7 @@ class Crew {
   };
 
   bool wants_threads() const;
-  void run_alone();
+  RowBlock run_alone();
   void run_together();
   void record(std::chrono::nanoseconds spent, std::size_t vertices, std::uint64_t rows);
 

@@ -16,6 +16,12 @@ struct RowBlock {
   std::size_t size = 0;
   const VertexId* const* columns = nullptr;
   const std::uint64_t* lengths = nullptr;  // only if lengths or paths were asked for
+  // Only from next_compact(): a column that has one value for all the rows, and holds it once.
+  std::size_t constant_column = ~std::size_t{0};
+
+  VertexId at(std::size_t row, std::size_t column) const {
+    return columns[column][column == constant_column ? 0 : row];
+  }
 };
 
 // One edge of a path, and the vertex that it arrives at.
@@ -47,6 +53,9 @@ class Cursor {
 
   // At least one row, or none at the end. The block lasts until the next call.
   virtual RowBlock next() = 0;
+  // Instead of next(), for a caller who can take a constant column. The many targets of one source
+  // are then lent where they lie.
+  virtual RowBlock next_compact() { return next(); }
 
   // Instead of next(): how many rows there are.
   virtual std::uint64_t count() {

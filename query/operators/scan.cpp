@@ -46,36 +46,35 @@ class Pass {
 
 class PairWorker final : public BufferedWorker {
  public:
-  // If it `splits` rows, it gives a long one in pieces that stay in the processor's cache.
-  PairWorker(const Pass& pass, bool splits)
+  // What it does with the many targets of one source.
+  enum class LongRows : std::uint8_t { kept_whole, split, lent };
+
+  PairWorker(const Pass& pass, LongRows long_rows)
       : BufferedWorker(2, pass.relation.context().budget),
         pass_(pass),
         allowed_(pass.targets),
-        longest_(splits ? rows_in_block(2) : ~std::size_t{0}),
+        piece_(long_rows == LongRows::kept_whole ? ~std::size_t{0} : rows_in_block(2)),
+        lends_(long_rows == LongRows::lent && allowed_ == nullptr),
         reader_(pass.relation.reader()) {}
 
   void run(Vertices& todo, std::size_t enough) override {
-    append_rest(enough);
-    std::size_t taken = 0;
-    for (; taken < todo.size() && rows_.size() < enough; ++taken) {
-      if (pass_.has_given_up()) return void(todo = todo.last(0));
-      if (!expected_.empty() && &todo[taken] == expected_.data()) {
-        expected_ = expected_.subspan(1);
-      } else {
-        reader_->expect(todo.subspan(taken));
-        expected_ = todo.subspan(taken + 1, std::min(todo.size() - taken, RowBatch::kMostSources) - 1);
-      }
-      const Vertices row = reader_->row(todo[taken]);
-      if (row.size() <= longest_) {
-        append(todo[taken], row);
-        continue;
-      }
-      source_ = todo[taken];
-      rest_ = row;
-      append_rest(enough);
+    while (rows_.size() < enough && (is_midway() || append_short(todo, enough, piece_))) {
+      const Vertices piece = rest_.first(std::min(rest_.size(), piece_));
+      append(source_, piece);
+      rest_ = rest_.subspan(piece.size());
     }
-    todo = todo.subspan(taken);
   }
+
+  RowBlock run_once(Vertices& todo, std::size_t enough) override {
+    if (!lends_) return Worker::run_once(todo, enough);
+    rows_.clear();
+    if (!is_midway()) append_short(todo, enough, kLongestCopied);
+    if (rows_.size() > 0) return rows_.rows(0, rows_.size());
+    lent_ = {&source_, rest_.data()};
+    pacer_.tick(rest_.size());
+    return {.size = std::exchange(rest_, {}).size(), .columns = lent_.data(), .constant_column = 0};
+  }
+
   bool is_midway() const override { return !rest_.empty(); }
 
   std::uint64_t count(Vertices todo) override {
@@ -89,6 +88,31 @@ class PairWorker final : public BufferedWorker {
   }
 
  private:
+  // Copying so many targets costs about what a block does.
+  static constexpr std::size_t kLongestCopied = 384;
+
+  // Returns whether it stopped at a row that is longer, which is then left in rest_.
+  bool append_short(Vertices& todo, std::size_t enough, std::size_t longest) {
+    const VertexId* next = todo.data();
+    const VertexId* const end = next + todo.size();
+    for (; next != end && rows_.size() < enough && !is_midway(); ++next) {
+      if (pass_.has_given_up()) return todo = todo.last(0), false;
+      if (next != expected_.data() || expected_.empty()) {
+        reader_->expect({next, end});
+        expected_ = {next, std::min<std::size_t>(end - next, RowBatch::kMostSources)};
+      }
+      expected_ = expected_.subspan(1);
+      if (const Vertices row = reader_->row(*next); row.size() <= longest) {
+        append(*next, row);
+      } else {
+        source_ = *next;
+        rest_ = row;
+      }
+    }
+    todo = {next, end};
+    return is_midway();
+  }
+
   void append(VertexId source, Vertices row) {
     pacer_.tick(row.size() + 1);
     rows_.make_room(row.size() + kFillSlack);
@@ -102,14 +126,6 @@ class PairWorker final : public BufferedWorker {
     rows_.added(added);
   }
 
-  void append_rest(std::size_t enough) {
-    while (!rest_.empty() && rows_.size() < enough) {
-      const Vertices piece = rest_.first(std::min(rest_.size(), longest_));
-      append(source_, piece);
-      rest_ = rest_.subspan(piece.size());
-    }
-  }
-
   std::size_t count_allowed(Vertices row) {
     pacer_.tick(row.size());
     return static_cast<std::size_t>(
@@ -118,11 +134,13 @@ class PairWorker final : public BufferedWorker {
 
   const Pass& pass_;
   const VertexSet* allowed_;
-  std::size_t longest_;
+  std::size_t piece_;
+  bool lends_;
   ReaderPtr reader_;
   Vertices expected_;  // the next sources, as far as the reader has looked ahead
   VertexId source_{};
   Vertices rest_;  // of its row
+  std::array<const VertexId*, 2> lent_{};
 };
 
 // Its rows are the sources that have a target.
@@ -243,13 +261,20 @@ class ScanCursor final : public Cursor {
       : plan_(std::move(plan)),
         ends_(std::move(ends)),
         crew_(plan_.relation->context(), {.limit = limit},
-              [this] { return std::make_unique<PairWorker>(*pass_, /*splits=*/true); }) {}
+              [this] { return std::make_unique<PairWorker>(*pass_, long_rows_); }) {}
 
   RowBlock next() override {
-    const RowBlock block = crew().next();
+    RowBlock block = crew().next();
     if (block.size == 0 || !plan_.inverted) return block;
     columns_ = {block.columns[1], block.columns[0]};
-    return {block.size, columns_.data()};
+    block.columns = columns_.data();
+    if (block.constant_column == 0) block.constant_column = 1;
+    return block;
+  }
+
+  RowBlock next_compact() override {
+    long_rows_ = PairWorker::LongRows::lent;
+    return next();
   }
 
   std::uint64_t count() override { return crew().count(); }
@@ -277,6 +302,7 @@ class ScanCursor final : public Cursor {
   Oriented plan_;
   Ends ends_;
   std::optional<Pass> pass_;
+  PairWorker::LongRows long_rows_ = PairWorker::LongRows::split;
   Crew crew_;
   std::array<const VertexId*, 2> columns_{};
 };
@@ -296,7 +322,7 @@ std::shared_ptr<const PairTable> collect(Relation& relation, Bounds bounds, doub
   Context& context = relation.context();
   const Pass pass(relation, bounds, most_work);
   Crew crew(context, {.may_use_threads = may_use_threads, .keeps_order = true},
-            [&] { return std::make_unique<PairWorker>(pass, /*splits=*/false); });
+            [&] { return std::make_unique<PairWorker>(pass, PairWorker::LongRows::kept_whole); });
   crew.begin(pass.sources);
   PairTable::Builder table(context.budget);
   VertexSet sorter = context.empty_set();

@@ -216,8 +216,7 @@ void Analyser::analyse_cycle(Analysis& own) {
 // What the first lookup of a path costs more than reading its labels would. The next one is planned
 // as if all were cached, so a query that comes again gets the plan that is best in the long run.
 double Analyser::cold_surcharge(const Analysis& own, double blocks, double pairs) {
-  const std::size_t chunks = own.selection->cold_chunks();
-  if (chunks == 0) return 0;
+  if (!own.selection->is_cold()) return 0;
   std::vector<Arc> arcs;
   add_arcs(own.path, arcs);
   sort_unique(arcs);
@@ -226,8 +225,13 @@ double Analyser::cold_surcharge(const Analysis& own, double blocks, double pairs
     if (context_.graph.cached_table(arc)) continue;
     tables += kColdTableCost + kColdEdgeCost * static_cast<double>(context_.graph.stats(arc).edges);
   }
-  return std::max(0.0, static_cast<double>(chunks) * kColdChunkCost + pairs * kColdPairCost +
-                           blocks * kColdBlockCost - tables);
+  const auto surcharge = [&](std::size_t chunks) {
+    return std::max(0.0, static_cast<double>(chunks) * kColdChunkCost + pairs * kColdPairCost +
+                             blocks * kColdBlockCost - tables);
+  };
+  // Counting the chunks takes the blocks, which a lookup that loses anyway need not read.
+  const std::size_t least = own.selection->least_chunks();
+  return surcharge(surcharge(least) > 0 ? 3 * least : own.selection->chunks());
 }
 
 // The index knows the size too, better than any estimate.
@@ -236,8 +240,8 @@ void Analyser::try_index(Analysis& own) {
   own.selection = select_blocks(own.path, context_);
   if (!own.selection) return;
   Figures& figures = own.figures;
-  const double pairs = own.selection->estimated_pairs();
-  const auto blocks = static_cast<double>(own.selection->blocks());
+  const double pairs = own.selection->size().pairs;
+  const auto blocks = static_cast<double>(own.selection->size().blocks);
   figures.lookup = kOperatorCost + blocks * kBlockCost + pairs * kIndexPairCost +
                    cold_surcharge(own, blocks, pairs);
   if (figures.is_table) return;

@@ -82,7 +82,7 @@ std::string encode_bitmap(std::span<const BlockId> blocks) { return serialize(to
 
 // CRoaring would hand out the members one by one, which takes longer than many a query.
 BlockSet decode_bitmap(std::string_view bytes, std::uint32_t block_bound) {
-  Decoder in(bytes, "a posting of the index");
+  Decoder in(bytes, kPostingName);
   const std::uint32_t cookie = little16(in);
   const std::uint32_t second = little16(in);
   const bool may_have_runs = cookie == kCookieWithRuns;

@@ -10,6 +10,9 @@
 
 namespace waymark::storage {
 
+// As errors name it.
+inline constexpr const char* kPostingName = "a posting of the index";
+
 // The blocks ascend.
 std::string encode_bitmap(std::span<const BlockId> blocks);
 // Refuses a block that is not below `block_bound`.

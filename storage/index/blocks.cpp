@@ -38,10 +38,9 @@ std::string key_of(char tag, const BlockEntry& fence) {
   return key;
 }
 
-std::string must_get(const View& view, std::string_view key) {
-  std::optional<std::string> value = view.get(Family::blocks, key);
-  if (!value) throw_damaged("some pairs of the index are missing");
-  return std::move(*value);
+std::string must_get(const View& view, std::string_view key, std::string memory = {}) {
+  if (!view.read(Family::blocks, key, memory)) throw_damaged("some pairs of the index are missing");
+  return memory;
 }
 
 std::shared_ptr<const ChunkDirectory> directory_of(const View& view) {
@@ -224,7 +223,8 @@ std::shared_ptr<const Chunk> BlockReader::chunk(std::size_t index, const BlockSe
     if (wanted != nullptr && !page && whole->patch.empty()) {
       view_->remember(Family::blocks, key, std::move(whole));
       if (!excerpt_) excerpt_ = std::make_shared<Chunk>();
-      decode_excerpt(must_get(*view_, key_of(kChunkTag, fence)), *wanted, *excerpt_);
+      stored_ = must_get(*view_, key_of(kChunkTag, fence), std::move(stored_));
+      decode_excerpt(stored_, *wanted, *excerpt_);
       return excerpt_;
     }
     // A chunk that is being written to stays cached without its patch too, for the next patch.

@@ -32,6 +32,7 @@ class BlockReader {
   const View* view_;
   std::uint32_t block_bound_;
   std::shared_ptr<const ChunkDirectory> directory_;
+  std::string stored_;
   std::shared_ptr<Chunk> excerpt_;
 };
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <cstring>
 #include <limits>
 #include <utility>
 
@@ -75,24 +74,6 @@ void read_steps(Decoder& in, Chunk& chunk, std::size_t from, std::size_t to) {
     chunk.sources[from] = VertexId{in.varint32()};
     chunk.targets[from] = VertexId{in.varint32()};
   }
-}
-
-// Each varint has one byte whose top bit is clear.
-void skip_varints(Decoder& in, std::size_t count) {
-  constexpr std::uint64_t kOnes = ~std::uint64_t{0} / 255;
-  constexpr std::size_t kMostWords = 31;  // so that the sum fits a byte
-  while (count >= sizeof kOnes) {
-    const std::size_t words = std::min(count / sizeof kOnes, kMostWords);
-    const char* const bytes = in.bytes(words * sizeof kOnes).data();
-    std::uint64_t ends = 0;
-    for (std::size_t at = 0; at < words; ++at) {
-      std::uint64_t word = 0;
-      std::memcpy(&word, bytes + at * sizeof word, sizeof word);
-      ends += ~word >> 7 & kOnes;
-    }
-    count -= ends * kOnes >> 56;
-  }
-  while (count > 0) count -= in.byte() >> 7 ^ 1;
 }
 
 // The entry's block is written as the step from the previous one.
@@ -214,7 +195,7 @@ void decode_excerpt(std::string_view bytes, const BlockSet& wanted, Chunk& into)
       if (block < into.first_block || block >= into.end_block()) continue;
       const std::size_t at = block - into.first_block;
       const std::uint32_t start = at == done ? passed : offsets[at];
-      skip_varints(in, 2 * std::size_t{start - std::exchange(passed, offsets[at + 1])});
+      in.skip_varints(2 * std::size_t{start - std::exchange(passed, offsets[at + 1])});
       std::fill_n(offsets + done + 1, at - done, std::uint32_t{offsets[done]});
       done = at + 1;
       offsets[done] = offsets[at] + (passed - start);

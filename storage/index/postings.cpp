@@ -11,11 +11,26 @@
 #include "storage/store/packing.h"
 
 namespace waymark::storage {
+
+// What is cached under the key of a head. Writes need only the head, and the first query to come by
+// replaces the page with one that has the whole set too.
+struct StoredPosting::HeadPage final : Page {
+  std::size_t bytes() const override {
+    return sizeof *this + head.toggles.capacity() * sizeof(BlockId) +
+           (whole ? whole->blocks.bytes() : 0);
+  }
+
+  PostingHead head;
+  std::size_t stored_bytes = 0;
+  std::optional<Posting> whole;
+};
+
 namespace {
+
+using HeadPage = StoredPosting::HeadPage;
 
 constexpr char kBitmapTag = 'b';
 constexpr char kHeadTag = 'h';
-constexpr const char* kPostingName = "a posting of the index";
 
 std::string key_of(char tag, std::string_view name) {
   std::string key(1, tag);
@@ -30,19 +45,6 @@ constexpr std::size_t kBytesPerToggle = 3;
 bool fits_head(std::size_t toggles, std::uint64_t blocks) {
   return static_cast<double>(toggles) <= 64 + 8 * std::sqrt(static_cast<double>(blocks));
 }
-
-// What is cached under the key of a head. Writes need only the head, and the first query to come by
-// replaces the page with one that has the whole set too.
-struct HeadPage final : Page {
-  std::size_t bytes() const override {
-    return sizeof *this + head.toggles.capacity() * sizeof(BlockId) +
-           (whole ? whole->blocks.bytes() : 0);
-  }
-
-  PostingHead head;
-  std::size_t stored_bytes = 0;
-  std::optional<Posting> whole;
-};
 
 std::shared_ptr<HeadPage> read_head(const View& view, std::string_view key,
                                     std::uint32_t block_bound) {
@@ -185,22 +187,29 @@ PostingHead decode_posting_head(std::string_view bytes, std::uint32_t block_boun
   return head;
 }
 
-bool is_posting_cached(const View& view, std::string_view name) {
-  return view.cached(Family::postings, key_of(kHeadTag, name)) != nullptr;
+StoredPosting::StoredPosting(const View& view, std::string_view name, std::uint32_t block_bound)
+    : view_(&view),
+      key_(key_of(kHeadTag, name)),
+      block_bound_(block_bound),
+      page_(std::static_pointer_cast<const HeadPage>(view.cached(Family::postings, key_))),
+      was_cached_(page_ != nullptr) {
+  if (was_cached_) return;
+  page_ = read_head(view, key_, block_bound);
+  view.remember(Family::postings, key_, page_);
 }
 
-std::shared_ptr<const Posting> posting(const View& view, std::string_view name,
-                                       std::uint32_t block_bound) {
-  const std::string key = key_of(kHeadTag, name);
-  auto page = std::static_pointer_cast<const HeadPage>(view.cached(Family::postings, key));
-  if (!page || !page->whole) {
-    auto filled = page ? std::make_shared<HeadPage>(*page) : read_head(view, key, block_bound);
-    filled->whole = assemble(members(view, name, filled->head, block_bound), filled->head);
-    page = std::move(filled);
-    view.remember(Family::postings, key, page);
+std::uint64_t StoredPosting::size() const { return page_->head.blocks; }
+std::uint64_t StoredPosting::pairs() const { return page_->head.pairs; }
+
+const BlockSet& StoredPosting::blocks() {
+  if (!page_->whole) {
+    auto filled = std::make_shared<HeadPage>(*page_);
+    const std::string_view name = std::string_view(key_).substr(1);
+    filled->whole = assemble(members(*view_, name, filled->head, block_bound_), filled->head);
+    page_ = std::move(filled);
+    view_->remember(Family::postings, key_, page_);
   }
-  const Posting* const whole = &*page->whole;
-  return {std::move(page), whole};
+  return page_->whole->blocks;
 }
 
 void for_each_posting(const View& view, std::uint32_t block_bound,

@@ -43,11 +43,27 @@ std::string encode_posting_sequel(const PostingHead& change);
 // Refuses a block that is not below `block_bound`.
 PostingHead decode_posting_head(std::string_view bytes, std::uint32_t block_bound);
 
-// Through the page cache.
-std::shared_ptr<const Posting> posting(const View& view, std::string_view name,
-                                       std::uint32_t block_bound);
-// Whether it has been read or written lately.
-bool is_posting_cached(const View& view, std::string_view name);
+// A set through the page cache. Its counts are read at once, and its blocks when they are first
+// asked for. For one thread; the view must outlive it.
+class StoredPosting {
+ public:
+  StoredPosting(const View& view, std::string_view name, std::uint32_t block_bound);
+
+  // Whether it had been read or written lately.
+  bool was_cached() const { return was_cached_; }
+  std::uint64_t size() const;
+  std::uint64_t pairs() const;
+  const BlockSet& blocks();
+
+  struct HeadPage;
+
+ private:
+  const View* view_;
+  std::string key_;
+  std::uint32_t block_bound_;
+  std::shared_ptr<const HeadPage> page_;
+  bool was_cached_;
+};
 
 // Visits the sets in the order of their names, and leaves the cache alone.
 void for_each_posting(const View& view, std::uint32_t block_bound,

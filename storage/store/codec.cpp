@@ -2,6 +2,10 @@
 
 #include <algorithm>
 
+#if defined(__SSE2__)
+#include <emmintrin.h>
+#endif
+
 #include "storage/support/bits.h"
 
 namespace waymark::storage {
@@ -11,12 +15,19 @@ constexpr std::size_t kWindow = 64;
 
 // A bit for each of so many bytes, set where a varint ends.
 std::uint64_t varint_ends(const char* bytes) {
-  std::uint64_t ends = 0;
-  for (std::size_t at = 0; at < kWindow; at += 8) {
-    const std::uint64_t tops = ~little_endian<std::uint64_t>(bytes + at) & 0x8080808080808080;
-    ends |= tops * 0x0002040810204081 >> 56 << at;
+  std::uint64_t tops = 0;
+#if defined(__SSE2__)
+  for (std::size_t at = 0; at < kWindow; at += 16) {
+    const __m128i some = _mm_loadu_si128(reinterpret_cast<const __m128i*>(bytes + at));
+    tops |= static_cast<std::uint64_t>(_mm_movemask_epi8(some)) << at;
   }
-  return ends;
+#else
+  for (std::size_t at = 0; at < kWindow; at += 8) {
+    const std::uint64_t some = little_endian<std::uint64_t>(bytes + at) & 0x8080808080808080;
+    tops |= some * 0x0002040810204081 >> 56 << at;
+  }
+#endif
+  return ~tops;
 }
 
 // Turns the four bytes at the start of each varint into its value, several at a time. False if one
@@ -60,6 +71,20 @@ void Decoder::varints(std::span<std::uint32_t> out) {
       for (std::uint32_t& number : taken) number = varint32();
   }
   for (std::uint32_t& number : out) number = varint32();
+}
+
+void Decoder::skip_varints(std::size_t count) {
+  for (; count > 0 && left() >= kWindow; next_ += kWindow) {
+    std::uint64_t ends = varint_ends(next_);
+    if (const std::size_t found = bits::popcount(ends); found < count) {
+      count -= found;
+      continue;
+    }
+    while (--count > 0) ends &= ends - 1;
+    next_ += std::countr_zero(ends) + 1;
+    return;
+  }
+  while (count > 0) count -= byte() >> 7 ^ 1;
 }
 
 }  // namespace waymark::storage

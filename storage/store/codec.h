@@ -100,6 +100,7 @@ class Decoder {
 
   // Fills `out` with such numbers, which for more than a few is much quicker.
   void varints(std::span<std::uint32_t> out);
+  void skip_varints(std::size_t count);
 
   // A number of items that follow, each of a byte or more, and so one that is safe to reserve.
   std::size_t count() {

@@ -67,18 +67,18 @@ CommittedView::~CommittedView() {
   if (reading_.snapshot != nullptr) backend_->db().ReleaseSnapshot(reading_.snapshot);
 }
 
-std::optional<std::string> CommittedView::get(Family family, std::string_view key) const {
+bool CommittedView::read(Family family, std::string_view key, std::string& value) const {
   origin_.require_own("Snapshot");
   const Shelter shelter;
   // A chunk of the index fills a block of its table alone, so no other key gains by caching that.
   rocksdb::ReadOptions options = reading_;
   options.fill_cache = family != Family::blocks;
-  std::string value;
+  value.clear();
   const rocksdb::Status status =
       backend_->db().Get(options, families_[number_of(family)]->handle(), key, &value);
-  if (status.IsNotFound()) return std::nullopt;
+  if (status.IsNotFound()) return false;
   require_ok(status, "read a page");
-  return value;
+  return true;
 }
 
 // RocksDB 7.8 loses an error in the code that applies range deletions to a scan: the level that

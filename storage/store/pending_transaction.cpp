@@ -49,11 +49,15 @@ void PendingTransaction::with_value(Family family, const Change& change, const U
     use(base_->get(family, change.key).value_or("") + change.value);
 }
 
-std::optional<std::string> PendingTransaction::get(Family family, std::string_view key) const {
+bool PendingTransaction::read(Family family, std::string_view key, std::string& value) const {
   const Change* const change = keys(family).find(key);
-  if (change == nullptr || change->kind == Change::Kind::invalidate) return base_->get(family, key);
-  std::optional<std::string> found;
-  with_value(family, *change, [&](std::string_view value) { found = value; });
+  if (change == nullptr || change->kind == Change::Kind::invalidate)
+    return base_->read(family, key, value);
+  bool found = false;
+  with_value(family, *change, [&](std::string_view own) {
+    value = own;
+    found = true;
+  });
   return found;
 }
 

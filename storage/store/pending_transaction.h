@@ -22,7 +22,7 @@ class PendingTransaction final : public Transaction {
   PendingTransaction(Store& store, Turns::Turn turn);
   ~PendingTransaction() override;
 
-  std::optional<std::string> get(Family family, std::string_view key) const override;
+  bool read(Family family, std::string_view key, std::string& value) const override;
   void scan(Family family, std::string_view prefix, const Visitor& visit) const override;
   std::shared_ptr<const Page> cached(Family family, std::string_view key) const override;
   void remember(Family family, std::string_view key,

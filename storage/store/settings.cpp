@@ -2,6 +2,7 @@
 
 #include <rocksdb/cache.h>
 #include <rocksdb/filter_policy.h>
+#include <rocksdb/memory_allocator.h>
 #include <rocksdb/merge_operator.h>
 #include <rocksdb/table.h>
 #include <rocksdb/version.h>
@@ -11,6 +12,7 @@
 
 #include "storage/store/deferring_memtable.h"
 #include "storage/store/environment.h"
+#include "storage/support/working_memory.h"
 
 #define WAYMARK_ROCKSDB_BEFORE(major, minor) \
   (ROCKSDB_MAJOR * 100 + ROCKSDB_MINOR < (major)*100 + (minor))
@@ -32,6 +34,32 @@ class NoAutomaticRecovery final : public rocksdb::EventListener {
                             bool* recover) override {
     *recover = false;
   }
+};
+
+// RocksDB reads each block into memory of its own. From the C library, that would often be memory
+// that was just given back to the system, with a page fault for every 4 KiB.
+class BlockMemory final : public rocksdb::MemoryAllocator {
+ public:
+  const char* Name() const override { return "WaymarkBlockMemory"; }
+
+  void* Allocate(std::size_t bytes) override {
+    bytes += sizeof(Header);
+    void* const memory = bytes <= kLargest ? take_working_memory(bytes) : ::operator new(bytes);
+    return ::new (memory) Header{bytes} + 1;
+  }
+
+  void Deallocate(void* block) override {
+    Header* const header = static_cast<Header*>(block) - 1;
+    header->bytes <= kLargest ? return_working_memory(header, header->bytes)
+                              : ::operator delete(header);
+  }
+
+ private:
+  struct alignas(std::max_align_t) Header {
+    std::size_t bytes;
+  };
+  // Larger blocks are mapped, which could fail where no Shelter can help.
+  static constexpr std::size_t kLargest = std::size_t{1} << 20;
 };
 
 // Transaction::append. Logs and tables hold its operands, so it is part of the disk format.
@@ -96,7 +124,11 @@ FamilyOptions::FamilyOptions(std::size_t table_bytes) {
   // Opening reads only the top of each table's index. The block cache is for the rest of it:
   // values are cached in decoded form, as pages.
   tables.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
-  tables.block_cache = rocksdb::NewLRUCache(8 << 20, 2);
+  rocksdb::LRUCacheOptions cache;
+  cache.capacity = 8 << 20;
+  cache.num_shard_bits = 2;
+  cache.memory_allocator = std::make_shared<BlockMemory>();
+  tables.block_cache = rocksdb::NewLRUCache(cache);
   unfiltered_.reset(rocksdb::NewBlockBasedTableFactory(tables));
   tables.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
 

@@ -31,7 +31,13 @@ class View {
  public:
   virtual ~View() = default;
 
-  virtual std::optional<std::string> get(Family family, std::string_view key) const = 0;
+  // Whether the key has a value, which is then put in the memory that `value` has.
+  virtual bool read(Family family, std::string_view key, std::string& value) const = 0;
+  std::optional<std::string> get(Family family, std::string_view key) const {
+    std::optional<std::string> value(std::in_place);
+    if (!read(family, key, *value)) value.reset();
+    return value;
+  }
 
   // Visits the keys that start with `prefix` in order, until `visit` returns false. It throws
   // rather than skip a key that it cannot read.

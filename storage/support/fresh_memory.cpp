@@ -19,6 +19,7 @@ constexpr std::size_t kMiddlingBlock = std::size_t{8} << 10;
 #endif
 // So much of the stretch has small pages, as a small query would not make up for a huge one.
 constexpr std::size_t kSmallPagesBytes = std::size_t{256} << 10;
+constexpr std::size_t kReadyHugePages = 2;
 
 constexpr std::size_t round_up(std::size_t bytes, std::size_t unit) {
   return (bytes + unit - 1) / unit * unit;
@@ -32,11 +33,21 @@ class FirstBlocks {
     const std::size_t begin = used_.fetch_add(round_up(bytes, kCacheLine));
     const std::size_t end = begin + round_up(bytes, kCacheLine);
     if (end > kFirstBlocksBytes) return nullptr;
-    const auto address = reinterpret_cast<std::uintptr_t>(room_);
-    char* const huge = room_ + (round_up(address + kSmallPagesBytes, kHugePage) - address);
-    if (begin <= kSmallPagesBytes && end > kSmallPagesBytes)
-      madvise(huge, kFirstBlocksBytes - kSmallPagesBytes, MADV_HUGEPAGE);
-    return huge - kSmallPagesBytes + begin;
+    if (begin <= kSmallPagesBytes && end > kSmallPagesBytes) ask_for_huge_pages();
+    return start() + begin;
+  }
+
+  // It changes no byte, so blocks may be in use meanwhile.
+  void fault_in() {
+#if defined(MADV_POPULATE_WRITE)
+    // In pieces, as other threads cannot map memory during one.
+    constexpr std::size_t kPiece = std::size_t{64} << 10;
+    for (std::size_t at = 0; at < kSmallPagesBytes; at += kPiece)
+      madvise(start() + at, kPiece, MADV_POPULATE_WRITE);
+    ask_for_huge_pages();
+    for (std::size_t page = 0; page < kReadyHugePages; ++page)
+      madvise(start() + kSmallPagesBytes + page * kHugePage, kPiece, MADV_POPULATE_WRITE);
+#endif
   }
 
   bool holds(const void* memory) const {
@@ -45,6 +56,14 @@ class FirstBlocks {
   }
 
  private:
+  char* start() {
+    const auto address = reinterpret_cast<std::uintptr_t>(room_);
+    return room_ + (round_up(address + kSmallPagesBytes, kHugePage) - address) - kSmallPagesBytes;
+  }
+  void ask_for_huge_pages() {
+    madvise(start() + kSmallPagesBytes, kFirstBlocksBytes - kSmallPagesBytes, MADV_HUGEPAGE);
+  }
+
   std::atomic<std::size_t> used_;
   char room_[kFirstBlocksBytes + kHugePage];
 };
@@ -67,6 +86,8 @@ void* take_fresh_memory(std::size_t bytes, Filling filling) {
   void* const memory = ::operator new(bytes);
   return filling == Filling::zeros ? std::memset(memory, 0, bytes) : memory;
 }
+
+void fault_in_first_blocks() noexcept { first_blocks.fault_in(); }
 
 void free_fresh_memory(void* memory, std::size_t bytes) noexcept {
   if (bytes >= kHugePage)

@@ -23,7 +23,7 @@ class Lookup final : public TableRelation {
  public:
   Lookup(Spec spec, index::Selection selection, bool only_sources)
       : TableRelation(std::move(spec)),
-        blocks_(selection.blocks()),
+        blocks_(selection.size().blocks),
         selection_(std::move(selection)),
         only_sources_(only_sources) {}
 
@@ -95,7 +95,7 @@ class LookupCursor final : public Cursor {
     return {run.size, columns_.data()};
   }
 
-  PlanNode explain() override { return explain_lookup("", spec_, selection_.blocks()); }
+  PlanNode explain() override { return explain_lookup("", spec_, selection_.size().blocks); }
 
  private:
   Spec spec_;

@@ -162,7 +162,7 @@ class Regular final : public Relation {
     const double ahead = row_work * std::max(left, 0.0);
     // The sources so far may be no guide to the rest, so enough work decides it in any case.
     // Searches can use more threads, which propagation cannot.
-    const double margin = context().threads > 1 ? 2.4 : 1.2;
+    const double margin = context().threads > 1 ? 1.6 : 1.1;
     if (ahead < margin * price && spent < 2 * margin * price) return known_;
 
     const double allowance = std::max(spent / rows * left, 4 * spent) * (X < 1 ? 100 : 1);
