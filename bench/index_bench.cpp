@@ -76,7 +76,7 @@ void select(benchmark::State& state, const std::string& graph, const std::string
   const index::Cpq query = resolve(text, *view);
   Budget budget;
   const auto estimate = [&] {
-    return index::Reader::open(*view)->select(query, budget).value().estimated_pairs();
+    return index::Reader::open(*view)->select(query, budget).value().size().pairs;
   };
   state.counters["estimate"] = estimate();
   for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(estimate());
@@ -98,7 +98,7 @@ void read(benchmark::State& state, const std::string& graph, const std::string& 
   const std::uint64_t pairs = count();
   for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(count());
   state.counters["pairs"] = static_cast<double>(pairs);
-  state.counters["blocks"] = static_cast<double>(reader.select(query, budget)->blocks());
+  state.counters["blocks"] = static_cast<double>(reader.select(query, budget)->size().blocks);
 }
 
 template <class Function, class... Arguments>

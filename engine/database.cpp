@@ -77,7 +77,7 @@ Database Database::open(const std::filesystem::path& folder, const OpenOptions& 
     std::unique_ptr<detail::Engine> engine;
     parallel_for(has_opened.test_and_set() || getenv("NW") ? 1 : thread_count(0), 2, [&](std::size_t task, unsigned worker) {
       if (task == 0) engine = std::make_unique<detail::Engine>(folder, options);
-      if (worker != 0) fault_in_first_blocks();
+      if (worker != 0) take_first_faults();
     });
     return Database(std::move(engine));
   });

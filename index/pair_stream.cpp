@@ -5,6 +5,8 @@
 #include <cstring>
 #include <utility>
 
+#include "storage/support/parallel.h"
+
 namespace waymark::index {
 namespace {
 
@@ -20,11 +22,12 @@ void copy_wide(VertexId* to, const VertexId* from) {
 }  // namespace
 
 PairStream::PairStream(const storage::View& view, std::uint32_t block_bound,
-                       const storage::BlockSet& blocks, bool is_first_time, const Budget& budget)
-    : reader_(view, block_bound),
+                       const storage::BlockSet& blocks, bool is_first_time, unsigned threads, const Budget& budget)
+    : readers_(is_first_time ? threads : 1, storage::BlockReader(view, block_bound)),
       blocks_(&blocks),
       is_first_time_(is_first_time),
-      budget_(&budget) {}
+      budget_(&budget),
+      slots_(readers_.size() > 1 ? kChunksAhead * threads : 1, Slot{.excerpt = {&blocks}}) {}
 
 PairRun PairStream::next() {
   constexpr std::size_t kStep = 8;
@@ -58,8 +61,9 @@ PairRun PairStream::next() {
 }
 
 // Moves to the next chunk that may hold pairs of a member.
-bool PairStream::open_chunk() {
-  const std::vector<storage::BlockEntry>& fences = reader_.directory().fences;
+bool PairStream::find_chunk(Slot& slot) {
+  const storage::ChunkDirectory& directory = readers_.front().directory();
+  const std::vector<storage::BlockEntry>& fences = directory.fences;
   if (next_chunk_ == fences.size()) return false;
   const std::uint64_t member = blocks_->next(raw(fences[next_chunk_].block), kNoBlock);
   if (member == kNoBlock) {
@@ -67,10 +71,30 @@ bool PairStream::open_chunk() {
     return false;
   }
   if (next_chunk_ + 1 < fences.size() && raw(fences[next_chunk_ + 1].block) < member)
-    next_chunk_ = reader_.directory().find({static_cast<BlockId>(member), {}, {}});
+    next_chunk_ = directory.find({static_cast<BlockId>(member), {}, {}});
+  slot.index = next_chunk_++;
+  slot.first_member = member;
+  return true;
+}
+
+void PairStream::read_ahead() {
   budget_->check();
-  chunk_ = reader_.chunk(next_chunk_++, is_first_time_ ? blocks_ : nullptr);
-  next_block_ = std::max<std::uint64_t>(member, chunk_->first_block);
+  std::size_t count = 0;
+  while (count < slots_.size() && find_chunk(slots_[count])) ++count;
+  const auto read = [this](std::size_t at, unsigned thread) {
+    Slot& slot = slots_[at];
+    slot.chunk = readers_[thread].chunk(slot.index, is_first_time_ ? &slot.excerpt : nullptr);
+  };
+  count == 1 ? read(0, 0) : parallel_for(static_cast<unsigned>(readers_.size()), count, read);
+  ready_ = {slots_.data(), count};
+}
+
+bool PairStream::open_chunk() {
+  if (ready_.empty()) read_ahead();
+  if (ready_.empty()) return false;
+  chunk_ = std::move(ready_.front().chunk);
+  next_block_ = std::max<std::uint64_t>(ready_.front().first_member, chunk_->first_block);
+  ready_ = ready_.subspan(1);
   end_block_ = std::min<std::uint64_t>(chunk_->end_block(), blocks_->end_word() * 64);
   return true;
 }

@@ -3,9 +3,11 @@
 #pragma once
 
 #include <array>
+#include <boost/container/small_vector.hpp>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
 
 #include "index/reader.h"
 #include "storage/index/block_set.h"
@@ -16,9 +18,10 @@ namespace waymark::index {
 class PairStream {
  public:
   // The view, the blocks and the budget must outlive the stream, and `blocks` must not be empty.
-  // If they are asked for the first time, they may never be again, and so are not cached.
+  // If they are asked for the first time, they may never be again, and so are not cached. Their
+  // chunks are then read ahead on the threads.
   PairStream(const storage::View& view, std::uint32_t block_bound, const storage::BlockSet& blocks,
-             bool is_first_time, const Budget& budget);
+             bool is_first_time, unsigned threads, const Budget& budget);
 
   PairRun next();
 
@@ -28,15 +31,28 @@ class PairStream {
   static constexpr std::size_t kGathered = 1024;
   using Column = std::array<VertexId, kGathered + kLongRun + storage::Chunk::kSlack>;
 
+  static constexpr std::size_t kChunksAhead = 4;  // for each thread
+
+  struct Slot {
+    std::size_t index = 0;
+    std::uint64_t first_member = 0;
+    storage::BlockReader::Excerpt excerpt;
+    std::shared_ptr<const storage::Chunk> chunk{};
+  };
+
+  bool find_chunk(Slot& slot);
+  void read_ahead();
   bool open_chunk();
   bool find_runs();
 
-  storage::BlockReader reader_;
+  boost::container::small_vector<storage::BlockReader, 1> readers_;  // one for each thread
   const storage::BlockSet* blocks_;
   bool is_first_time_;
   const Budget* budget_;
 
   std::size_t next_chunk_ = 0;
+  boost::container::small_vector<Slot, 1> slots_;
+  std::span<Slot> ready_;
   std::shared_ptr<const storage::Chunk> chunk_;
   std::uint64_t next_block_ = 0;  // what is left of the chunk
   std::uint64_t end_block_ = 0;

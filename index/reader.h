@@ -47,7 +47,7 @@ class Selection {
   std::size_t least_chunks() const;
 
   // The next pairs, each once; an empty run at the end. A run lasts until the next call.
-  PairRun next();
+  PairRun next(unsigned threads = 1);
 
  private:
   friend class Reader;

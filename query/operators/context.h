@@ -20,7 +20,7 @@ enum class IndexUse : std::uint8_t { automatic, always, never };
 struct Context {
   Context(const storage::View& view, Budget::Limits limits, IndexUse use, unsigned thread_limit)
       : budget(std::move(limits)),
-        graph(view),
+        graph(view, thread_count(thread_limit)),
         index_use(use),
         threads(thread_count(thread_limit)) {}
 
@@ -30,12 +30,14 @@ struct Context {
     set.insert(vertices);
     return set;
   }
+  VertexSet sources_of(const PairTable& table) { return {table, graph.vertex_bound(), budget}; }
   // The vertices of a Constant, or none if it is null.
   std::optional<VertexSet> set_of(const Path& end) {
     return end ? std::optional(set_of(as<Constant>(end)->vertices)) : std::nullopt;
   }
   // Whether work may be handed to threads now: not while they are busy with other work.
   bool has_idle_threads() const { return threads > 1 && !threads_are_busy; }
+  unsigned idle_threads() const { return threads_are_busy ? 1 : threads; }
 
   Budget budget;
   const storage::Graph graph;

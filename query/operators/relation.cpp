@@ -105,6 +105,13 @@ void TableRelation::open(Bounds bounds) {
 
 ReaderPtr TableRelation::reader() { return std::make_unique<TableReader>(*table_); }
 
+VertexSet source_set(Relation& relation) {
+  const Vertices sources = relation.sources();  // which may bring the table to hand
+  const PairTable* const table = relation.source_table();
+  return table != nullptr ? relation.context().sources_of(*table)
+                          : relation.context().set_of(sources);
+}
+
 std::shared_ptr<const PairTable> diagonal(VertexSet vertices, Budget& budget) {
   vertices.sort();
   return std::make_shared<const PairTable>(PairTable::diagonal(vertices.members(), budget));

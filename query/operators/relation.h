@@ -99,6 +99,8 @@ class Relation {
   // Ascending, and with every vertex whose row is not empty. This may read a whole label.
   virtual Vertices sources() = 0;
   virtual ReaderPtr reader() = 0;
+  // A table with the same sources, if one is at hand.
+  virtual const PairTable* source_table() { return table(); }
   // The rows, if they are at hand.
   virtual const PairTable* table() { return nullptr; }
   // The pairs within `bounds` and no others; or null if that takes more than `most_work` ticks.
@@ -148,6 +150,9 @@ inline std::shared_ptr<const PairTable> tabulate(Relation& relation, Bounds boun
   relation.open(bounds);
   return relation.pairs(bounds, kInfinite);
 }
+
+// Those of an open relation.
+VertexSet source_set(Relation& relation);
 
 // Each vertex of the set with itself.
 std::shared_ptr<const PairTable> diagonal(VertexSet vertices, Budget& budget);

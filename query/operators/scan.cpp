@@ -326,6 +326,7 @@ std::shared_ptr<const PairTable> collect(Relation& relation, Bounds bounds, doub
   crew.begin(pass.sources);
   PairTable::Builder table(context.budget);
   VertexSet sorter = context.empty_set();
+  std::array<VertexId, kFewToSort> few;
   // An attempt that may be given up does not take the last of the memory either.
   auto room = static_cast<double>(context.budget.memory_left()) / 16;
   for (RowBlock block = crew.next(); block.size > 0; block = crew.next()) {
@@ -338,7 +339,9 @@ std::shared_ptr<const PairTable> collect(Relation& relation, Bounds bounds, doub
       for (end = first + 1; end < block.size && sources[end] == sources[first]; ++end)
         sorted &= targets[end - 1] < targets[end];
       Vertices row(targets + first, end - first);
-      if (!sorted) {
+      if (!sorted && row.size() <= few.size()) {
+        row = sort_few(row, few.data());
+      } else if (!sorted) {
         sorter.clear();
         sorter.insert(row);
         sorter.sort();
@@ -370,7 +373,7 @@ std::optional<VertexSet> sources_with_rows(Relation& relation, Bounds bounds, do
   Context& context = relation.context();
   const Pass pass(relation, bounds, most_work);
   if (bounds == Bounds{} && relation.table() != nullptr)
-    return context.set_of(relation.table()->sources());
+    return context.sources_of(*relation.table());
   VertexSet found = context.empty_set();
   Crew crew(context, {.width = 1}, [&] { return std::make_unique<SourceWorker>(pass); });
   crew.begin(pass.sources);

@@ -8,7 +8,7 @@
 #include "query/logic/conjunctive.h"
 #include "query/operators/paths/lookup.h"
 #include "query/plan/first_steps.h"
-#include "storage/support/sort_unique.h"
+#include "query/plan/lookup_cost.h"
 
 namespace waymark::query {
 namespace {
@@ -26,12 +26,6 @@ constexpr double kShareThatStays = 0.5;
 bool is_closure(const Path& path) {
   if (is<Repeat>(path) && !as<Repeat>(path)->max) return true;
   return is<Concat, Choice, Repeat>(path) && std::ranges::any_of(parts_of(path), is_closure);
-}
-
-void add_arcs(const Path& path, std::vector<Arc>& arcs) {
-  if (const Arc* arc = as<Arc>(path)) arcs.push_back(*arc);
-  if (is<Labels>(path)) std::ranges::copy(arcs_of(path), std::back_inserter(arcs));
-  for (const Path& part : parts_of(path)) add_arcs(part, arcs);
 }
 
 // A relation that pairs so many vertices with themselves.
@@ -213,37 +207,15 @@ void Analyser::analyse_cycle(Analysis& own) {
   if (is<Identity>(p) || cycle.p_is_implied || cycle.q_is_implied) own.cycle = cycle;
 }
 
-// What the first lookup of a path costs more than reading its labels would. The next one is planned
-// as if all were cached, so a query that comes again gets the plan that is best in the long run.
-double Analyser::cold_surcharge(const Analysis& own, double blocks, double pairs) {
-  if (!own.selection->is_cold()) return 0;
-  std::vector<Arc> arcs;
-  add_arcs(own.path, arcs);
-  sort_unique(arcs);
-  double tables = 0;
-  for (const Arc arc : arcs) {
-    if (context_.graph.cached_table(arc)) continue;
-    tables += kColdTableCost + kColdEdgeCost * static_cast<double>(context_.graph.stats(arc).edges);
-  }
-  const auto surcharge = [&](std::size_t chunks) {
-    return std::max(0.0, static_cast<double>(chunks) * kColdChunkCost + pairs * kColdPairCost +
-                             blocks * kColdBlockCost - tables);
-  };
-  // Counting the chunks takes the blocks, which a lookup that loses anyway need not read.
-  const std::size_t least = own.selection->least_chunks();
-  return surcharge(surcharge(least) > 0 ? 3 * least : own.selection->chunks());
-}
-
 // The index knows the size too, better than any estimate.
 void Analyser::try_index(Analysis& own) {
   if (!may_be_covered(own)) return;
-  own.selection = select_blocks(own.path, context_);
+  own.selection = rivalled_.first == own.path ? std::exchange(rivalled_, {}).second
+                                              : select_blocks(own.path, context_);
   if (!own.selection) return;
   Figures& figures = own.figures;
   const double pairs = own.selection->size().pairs;
-  const auto blocks = static_cast<double>(own.selection->size().blocks);
-  figures.lookup = kOperatorCost + blocks * kBlockCost + pairs * kIndexPairCost +
-                   cold_surcharge(own, blocks, pairs);
+  figures.lookup = cost_of_lookup(own.path, *own.selection, context_.graph);
   if (figures.is_table) return;
   const Figures sized = Figures::of_size(pairs, figures.sources, figures.targets);
   figures = {pairs,           sized.sources,    sized.targets, sized.out_squares, sized.in_squares,
@@ -254,6 +226,16 @@ const Analysis& Analyser::with_lookup(const Path& path) {
   Analysis& own = analysis(path);
   if (is<Arc>(path) && !always_ && context_.graph.cached_table(*as<Arc>(path))) try_index(own);
   return own;
+}
+
+std::optional<index::Selection> Analyser::unrivalled_lookup(const Path& path) {
+  if (index_ == nullptr || !is<Meet>(path) || !is_conjunctive(path)) return std::nullopt;
+  std::optional<index::Selection> selection = select_blocks(path, context_);
+  if (selection && cost_of_lookup(path, *selection, context_.graph) <
+                       least_direct_cost(path, context_.graph))
+    return selection;
+  rivalled_ = {path, std::move(selection)};
+  return std::nullopt;
 }
 
 index::Selection Analyser::take_selection(const Path& path) {

@@ -61,6 +61,10 @@ class Analyser {
   // once the label has been read: nothing is quicker to read than that.
   const Analysis& with_lookup(const Path& path);
 
+  // The lookup of an intersection, if it costs less than a look at any one of its labels would.
+  // Analysing the parts would then take longer than the answer does.
+  std::optional<index::Selection> unrivalled_lookup(const Path& path);
+
   // For a path whose lookup has a finite cost.
   index::Selection take_selection(const Path& path);
 
@@ -100,7 +104,6 @@ class Analyser {
   void analyse_choice(Analysis& own);
   void analyse_repeat(Analysis& own, const Repeat& form);
   void try_index(Analysis& own);
-  double cold_surcharge(const Analysis& own, double blocks, double pairs);
 
   bool may_be_covered(const Analysis& part) const {
     return index_ != nullptr && part.diameter <= index_->k();
@@ -118,6 +121,7 @@ class Analyser {
   double vertices_;
   Pacer pacer_;
   Charge charge_;
+  std::pair<Path, std::optional<index::Selection>> rivalled_;  // kept for try_index()
   std::unordered_map<Path, Analysis, PathHash, SamePath> analyses_;
 };
 

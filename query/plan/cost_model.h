@@ -1,6 +1,6 @@
 // How large relations are likely to be, and what the operators take to compute them.
 //
-// Costs are nanoseconds, with warm pages unless they say otherwise. Only their ratios matter, and
+// Costs are nanoseconds, with warm pages. Only their ratios matter, and
 // no answer depends on them.
 #pragma once
 
@@ -23,13 +23,6 @@ inline constexpr double kIndexPairCost = 0.3;
 inline constexpr double kLabelSetCost = 100;  // to put an edge in a LabelSet
 inline constexpr double kNameCost = 150;      // to read a name and test it
 inline constexpr double kTickCost = 2;        // for the work that operators count
-
-// What reading from the store adds: for the index, and for the table of a label.
-inline constexpr double kColdChunkCost = 40'000;
-inline constexpr double kColdBlockCost = 20;
-inline constexpr double kColdPairCost = 6;
-inline constexpr double kColdTableCost = 40'000;
-inline constexpr double kColdEdgeCost = 12;
 
 struct Figures {
   double pairs = 0;

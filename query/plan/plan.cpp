@@ -64,16 +64,16 @@ int calls_in_word(const Path& path) {
 
 std::unique_ptr<Cursor> plan_pairs(const Path& path, const Ends& ends, Limit limit,
                                    Planner& planner) {
+  const bool bound = ends.from || ends.to;
+  const int calls = calls_in_word(path);
+  if (auto lookup = bound || calls > 0 ? nullptr : planner.lookup_cursor(path)) return lookup;
   const Figures& figures = planner.analyse(path).figures;
   // A relation finds whole rows of a non-terminal, where a derivation can stop within one.
   // It also joins dense non-terminals with each other as whole sets.
-  const int calls = calls_in_word(path);
   if (calls > 1 || (calls == 1 && (is<Call>(path) || wants_few(figures, limit))))
     return derive(
         build_network(path, {.backward = searches_backward(path, ends, planner)}, planner), ends);
   if (auto pair = planner.between(path, ends, Evidence::none)) return pair;
-  const bool bound = ends.from || ends.to;
-  if (auto lookup = bound ? nullptr : planner.lookup_cursor(path)) return lookup;
   const Demand sources = bound ? Demand{size_of(ends.from)} : demand_under(limit, figures);
   const Demand targets = bound ? Demand{size_of(ends.to)} : demand_under(limit, figures.mirrored());
   return scan(planner.either_way(path, sources, targets, 0), ends, limit);

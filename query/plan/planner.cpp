@@ -81,6 +81,10 @@ bool Planner::prefers_lookup(const Analysis& part, Demand demand) const {
 }
 
 std::unique_ptr<Cursor> Planner::lookup_cursor(const Path& path) {
+  if (std::optional<index::Selection> blocks = analyse_.unrivalled_lookup(path)) {
+    const double pairs = blocks->size().pairs;
+    return make_lookup_cursor({path, pairs, &context_}, std::move(*blocks));
+  }
   const Analysis& part = analyse_.with_lookup(path);
   if (!insists_on_lookup(part) &&
       part.figures.lookup >= std::min(part.figures.forward, part.figures.backward))

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -40,6 +41,22 @@ template <class T>
   } else {
     for (std::size_t at = 0; at < size; ++at) copy_one(at);
   }
+}
+
+// Writes a few distinct vertices to `out` in order, and returns them there. It counts those below
+// each, which takes no branch.
+inline constexpr std::size_t kFewToSort = 16;
+inline Vertices sort_few(Vertices row, VertexId* out) {
+  std::array<std::uint32_t, kFewToSort> all;
+  all.fill(~std::uint32_t{0});
+  copy_row(row, all.data());
+  for (const VertexId vertex : row) {
+    std::uint32_t below = 0;
+#pragma GCC unroll 1
+    for (const std::uint32_t other : all) below += other < raw(vertex) ? 1 : 0;
+    out[below] = vertex;
+  }
+  return {out, row.size()};
 }
 
 // Writes a vertex so many times, and up to kFillSlack times more.

@@ -22,6 +22,19 @@ constexpr std::size_t kMarksForWord = 8;
 VertexSet::VertexSet(std::uint32_t bound, Budget& budget)
     : words_(bits::words_for(bound), &budget), slots_(budget) {}
 
+VertexSet::VertexSet(const PairTable& table, std::uint32_t bound, Budget& budget)
+    : VertexSet(bound, budget) {
+  const Vertices sources = table.sources();
+  const std::span<const bits::Word> words = table.source_words();
+  if (sources.size() * 8 < words.size()) {
+    insert(sources);
+    return;
+  }
+  slots_.resize(sources.size());
+  std::copy_n(sources.data(), size_ = sources.size(), slots_.data());
+  std::copy_n(words.data(), words.size(), words_.data());
+}
+
 VertexSet::VertexSet(const Buffer<bits::Word>& words)
     : words_(words.size(), words.get_allocator().budget()),
       slots_(words.get_allocator()),

@@ -21,6 +21,8 @@ class VertexSet {
  public:
   // Empty, with room for every ID below `bound`.
   VertexSet(std::uint32_t bound, Budget& budget);
+  // The sources of a table, ascending.
+  VertexSet(const PairTable& table, std::uint32_t bound, Budget& budget);
   // The set bits of `words`, which has one word for every 64 IDs of the graph.
   explicit VertexSet(const Buffer<bits::Word>& words);
   VertexSet(const VertexSet& other);

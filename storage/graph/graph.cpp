@@ -7,9 +7,13 @@
 #include "storage/graph/layout.h"
 #include "storage/graph/pages.h"
 #include "storage/graph/relation.h"
+#include "storage/support/parallel.h"
 
 namespace waymark::storage {
 namespace {
+
+// Fewer are read in the time that a thread takes to wake and to hand its rows over.
+constexpr std::uint64_t kEdgesForThread = 8000;
 
 struct LabelLookup final : Page {
   explicit LabelLookup(std::optional<std::uint32_t> found) : id(found) {}
@@ -40,8 +44,9 @@ std::shared_ptr<const GraphHeader> load_header(const View& view) {
 
 }  // namespace
 
-Graph::Graph(const View& view)
+Graph::Graph(const View& view, unsigned threads)
     : view_(&view),
+      threads_(threads),
       header_(view.page<GraphHeader>(Family::meta, kTotalsKey, [&] { return load_header(view); })) {
 }
 
@@ -151,18 +156,29 @@ std::shared_ptr<const PairTable> Graph::table(Arc arc) const {
 
 PairTable Graph::read_table(Arc arc, Charged<VertexId, false> allocator) const {
   const ArcStats figures = stats(arc);
-  PairTable::Builder table(allocator);
-  if (figures.edges == 0) return std::move(table).finish();
-  table.reserve(figures.sources, figures.edges);
-  std::uint64_t edges = 0;
-  scan_relation(*view_, edges_of(arc), [&](Pair, const PairPage& page) {
-    edges += page.size();
-    if (allocator.budget() != nullptr) allocator.budget()->check();
-    if (page.bound() > vertex_bound()) throw_damaged("an edge names a vertex out of range");
-    table.add_rows(page.firsts(), page.starts(), page.seconds());
+  if (figures.edges == 0) return PairTable::Builder(allocator).finish();
+  // The other threads' rows are held twice for a moment, for which a budget may have no room.
+  const std::size_t count =
+      allocator.budget() != nullptr
+          ? 1
+          : std::clamp<std::uint64_t>(figures.edges / kEdgesForThread, 1, threads_);
+  std::vector<PairTable::Builder> parts(count, PairTable::Builder(allocator));
+  parallel_for(threads_, count, [&](std::size_t part, unsigned) {
+    PairTable::Builder rows(allocator);
+    part == 0 ? rows.reserve(figures.sources, figures.edges)
+              : rows.reserve(figures.sources / count * 3 / 2, figures.edges / count * 9 / 8);
+    const auto add = [&](Pair, const PairPage& page) {
+      if (allocator.budget() != nullptr) allocator.budget()->check();
+      if (page.bound() > vertex_bound()) throw_damaged("an edge names a vertex out of range");
+      rows.add_rows(page.firsts(), page.starts(), page.seconds());
+    };
+    scan_relation(*view_, edges_of(arc), add, part, count);
+    parts[part] = std::move(rows);
   });
-  if (edges != figures.edges) throw_damaged("a page of edges is missing");
-  return std::move(table).finish();
+  for (std::size_t part = 1; part < count; ++part) parts[0].add_rows(parts[part]);
+  PairTable table = std::move(parts[0]).finish();
+  if (table.size() != figures.edges) throw_damaged("a page of edges is missing");
+  return table;
 }
 
 }  // namespace waymark::storage

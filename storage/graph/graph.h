@@ -34,7 +34,8 @@ struct Totals;
 // Cheap to make and thread-safe. The view must outlive it.
 class Graph {
  public:
-  explicit Graph(const View& view);
+  // It reads a large table on up to so many threads, which the view must then be safe for.
+  explicit Graph(const View& view, unsigned threads = 1);
 
   const View& view() const { return *view_; }
 
@@ -75,6 +76,7 @@ class Graph {
 
  private:
   const View* view_;
+  unsigned threads_;
   std::shared_ptr<const GraphHeader> header_;
 };
 

@@ -1,6 +1,7 @@
 #include "storage/graph/pair_table.h"
 
 #include <algorithm>
+#include <cstring>
 #include <functional>
 #include <limits>
 #include <numeric>
@@ -76,7 +77,14 @@ void PairTable::rank_sources() {
 
 void PairTable::mark_sources() {
   if (!sources_.empty()) present_.assign(raw(sources_.back()) / 64 + 1, 0);
-  for (const VertexId source : sources_) bits::set(present_.data(), raw(source));
+  // They ascend, so a word is made up in a register, and need not be read back for each bit.
+  bits::Word* const words = present_.data();
+  bits::Word word = 0;
+  std::uint32_t at = 0;
+  for (const VertexId source : sources_) {
+    const bits::Word is_same = std::exchange(at, raw(source) / 64) == raw(source) / 64 ? 1 : 0;
+    words[at] = word = (word & -is_same) | bits::Word{1} << raw(source) % 64;
+  }
   rank_sources();
 }
 
@@ -182,22 +190,31 @@ void PairTable::Builder::add_row(VertexId source, Vertices targets) {
     table_.offsets_.push_back(0);
   }
   table_.targets_.resize(table_.targets_.size() + targets.size());
-  std::ranges::copy_backward(targets, table_.targets_.end());
+  std::copy_n(targets.data(), targets.size(), std::to_address(table_.targets_.end()) - targets.size());
   table_.offsets_.back() = static_cast<std::uint32_t>(table_.targets_.size());
 }
 
-void PairTable::Builder::add_rows(std::span<const std::uint32_t> sources,
-                                  std::span<const std::uint16_t> starts, Vertices targets) {
+template <class Source, class Start>
+void PairTable::Builder::append(std::span<const Source> sources, std::span<const Start> starts,
+                                Vertices targets) {
   if (sources.empty()) return;
   const auto base = static_cast<std::uint32_t>(table_.targets_.size());
   add_row(VertexId{sources[0]}, targets);  // the loop below gives the rest to their own rows
   const std::size_t first = table_.sources_.size() - 1;
   table_.sources_.resize(first + sources.size());
   table_.offsets_.resize(first + sources.size() + 1);
-  for (std::size_t row = 0; row < sources.size(); ++row) {
-    table_.sources_[first + row] = VertexId{sources[row]};
-    table_.offsets_[first + row + 1] = base + starts[row + 1];
-  }
+  std::memcpy(&table_.sources_[first], sources.data(), sources.size_bytes());
+  std::uint32_t* const offsets = &table_.offsets_[first];
+  for (std::size_t row = 1; row <= sources.size(); ++row) offsets[row] = base + starts[row];
+}
+
+void PairTable::Builder::add_rows(std::span<const std::uint32_t> sources,
+                                  std::span<const std::uint16_t> starts, Vertices targets) {
+  append(sources, starts, targets);
+}
+
+void PairTable::Builder::add_rows(const Builder& later) {
+  append(later.table_.sources(), later.table_.offsets(), later.table_.targets());
 }
 
 PairTable PairTable::Builder::finish() && {

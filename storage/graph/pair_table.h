@@ -61,6 +61,8 @@ class PairTable {
   Vertices targets() const { return targets_; }
   std::span<const std::uint32_t> offsets() const { return offsets_; }
 
+  // The sources as a bitset, which ends with the word of the last.
+  std::span<const bits::Word> source_words() const { return present_; }
   bool has_row(VertexId source) const {
     return raw(source) / 64 < present_.size() && bits::test(present_.data(), raw(source));
   }
@@ -103,9 +105,14 @@ class PairTable::Builder {
   // As add_row() for each source, whose row spans starts[i] to starts[i + 1] and is not empty.
   void add_rows(std::span<const std::uint32_t> sources, std::span<const std::uint16_t> starts,
                 Vertices targets);
+  // The same for all the rows of another.
+  void add_rows(const Builder& later);
   PairTable finish() &&;
 
  private:
+  template <class Source, class Start>
+  void append(std::span<const Source> sources, std::span<const Start> starts, Vertices targets);
+
   PairTable table_;
 };
 

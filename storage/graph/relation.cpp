@@ -155,18 +155,24 @@ const PairPage& RelationReader::hold(std::size_t index) {
 }
 
 void scan_relation(const View& view, RelationId id,
-                   const std::function<void(Pair, const PairPage&)>& visit) {
+                   const std::function<void(Pair, const PairPage&)>& visit, std::size_t part, std::size_t parts) {
   constexpr std::string_view kMismatch = "a directory does not match its pages";
   const std::string prefix = id.pages_prefix();
   const RelationReader reader(view, id);
-  Pairs unseen = Pairs(reader.directory().fences).subspan(1);  // the first page may be absent
+  const Pairs fences = reader.directory().fences;
+  const std::size_t begin = fences.size() * part / parts;
+  const std::size_t end = fences.size() * (part + 1) / parts;
+  if (begin == end) return;
+  // The first page may be absent.
+  Pairs unseen = fences.first(end).subspan(std::max<std::size_t>(begin, 1));
   std::optional<Pair> last;
-  view.scan(id.family, prefix, [&](std::string_view key, std::string_view value) {
+  view.scan_from(id.family, prefix, begin == 0 ? prefix : id.page_key(fences[begin]), [&](std::string_view key, std::string_view value) {
     Decoder in(key.substr(prefix.size()), "the order of pages");
     const Pair fence = in.big64();
+    in.require(in.done() && (!last || *last < fence));
+    if (end < fences.size() && fence >= fences[end]) return false;
     const PairPage page = PairPage::decode(value);
-    in.require(in.done() && page.size() > 0 && (!last || *last < fence) &&
-               fence <= pack(page.firsts().front(), raw(page.row_at(0).front())));
+    in.require(page.size() > 0 && fence <= pack(page.firsts().front(), raw(page.row_at(0).front())));
     last = pack(page.firsts().back(), raw(page.row_at(page.firsts().size() - 1).back()));
     if (fence != 0) {
       if (unseen.empty() || unseen.front() != fence) throw_damaged(kMismatch);

@@ -48,8 +48,10 @@ class RelationReader {
 
 // Visits every stored page in order with its fence, past the cache. Throws Fault::damaged if the
 // pairs do not ascend, or if the pages are not those that the directory lists.
+// Of several `parts` with equally many pages, it takes only that with the given number.
 void scan_relation(const View& view, RelationId id,
-                   const std::function<void(Pair fence, const PairPage&)>& visit);
+                   const std::function<void(Pair fence, const PairPage&)>& visit,
+                   std::size_t part = 0, std::size_t parts = 1);
 
 // Adds and removes pairs. Both lists are sorted, and share no pair. It appends them to the pages
 // that they fall in, and changes the directory only when a page splits or empties.

@@ -214,18 +214,18 @@ class BlockEditor {
 BlockReader::BlockReader(const View& view, std::uint32_t block_bound)
     : view_(&view), block_bound_(block_bound), directory_(directory_of(view)) {}
 
-std::shared_ptr<const Chunk> BlockReader::chunk(std::size_t index, const BlockSet* wanted) {
+std::shared_ptr<const Chunk> BlockReader::chunk(std::size_t index, Excerpt* excerpt) {
   const BlockEntry& fence = directory_->fences[index];
   const std::string key = key_of(kPatchTag, fence);
   auto page = std::static_pointer_cast<const PatchPage>(view_->cached(Family::blocks, key));
   if (!page || !page->patched) {
     auto whole = page ? std::make_shared<PatchPage>(*page) : read_patch(*view_, fence);
-    if (wanted != nullptr && !page && whole->patch.empty()) {
+    if (excerpt != nullptr && !page && whole->patch.empty()) {
       view_->remember(Family::blocks, key, std::move(whole));
-      if (!excerpt_) excerpt_ = std::make_shared<Chunk>();
+      if (!excerpt->chunk) excerpt->chunk = std::make_shared<Chunk>();
       stored_ = must_get(*view_, key_of(kChunkTag, fence), std::move(stored_));
-      decode_excerpt(stored_, *wanted, *excerpt_);
-      return excerpt_;
+      decode_excerpt(stored_, *excerpt->wanted, *excerpt->chunk);
+      return excerpt->chunk;
     }
     // A chunk that is being written to stays cached without its patch too, for the next patch.
     whole->patched = page && !page->patch.empty()

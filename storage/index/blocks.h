@@ -21,10 +21,15 @@ class BlockReader {
   BlockReader(const View& view, std::uint32_t block_bound);
 
   const ChunkDirectory& directory() const { return *directory_; }
-  // A chunk, patched. It lasts until the next call. If the chunk has not been asked for before, and
-  // `wanted` is not null, only those blocks are decoded, into memory that is used again. To decode
-  // and cache all of it costs several times more, which pays only if it is asked for again.
-  std::shared_ptr<const Chunk> chunk(std::size_t index, const BlockSet* wanted);
+  // Memory for some blocks of a chunk, which is used again for the next.
+  struct Excerpt {
+    const BlockSet* wanted;
+    std::shared_ptr<Chunk> chunk{};
+  };
+  // A chunk, patched. If it has not been asked for before and there is an excerpt, only that is
+  // decoded. To decode and cache all of it costs several times more, which pays only if it is asked
+  // for again.
+  std::shared_ptr<const Chunk> chunk(std::size_t index, Excerpt* excerpt);
   // The whole chunk from the disk, which leaves the cache alone.
   Chunk read_chunk(std::size_t index) const;
 
@@ -33,7 +38,6 @@ class BlockReader {
   std::uint32_t block_bound_;
   std::shared_ptr<const ChunkDirectory> directory_;
   std::string stored_;
-  std::shared_ptr<Chunk> excerpt_;
 };
 
 // Replaces the family.

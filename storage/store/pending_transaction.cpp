@@ -61,16 +61,16 @@ bool PendingTransaction::read(Family family, std::string_view key, std::string& 
   return found;
 }
 
-void PendingTransaction::scan(Family family, std::string_view prefix, const Visitor& visit) const {
+void PendingTransaction::scan_from(Family family, std::string_view prefix, std::string_view first, const Visitor& visit) const {
   const std::span<const Change* const> changes = keys(family).sorted();
   auto own = std::ranges::lower_bound(
-      changes, prefix, {}, [](const Change* each) { return std::string_view(each->key); });
+      changes, first, {}, [](const Change* each) { return std::string_view(each->key); });
   bool going = true;
   const auto visit_own_while = [&](const auto& is_due) {
     for (; going && own != changes.end() && is_due((*own)->key); ++own)
       with_value(family, **own, [&](std::string_view value) { going = visit((*own)->key, value); });
   };
-  base_->scan(family, prefix, [&](std::string_view key, std::string_view value) {
+  base_->scan_from(family, prefix, first, [&](std::string_view key, std::string_view value) {
     visit_own_while([&](std::string_view own_key) { return own_key < key; });
     const bool shadowed =
         own != changes.end() && (*own)->key == key && (*own)->kind != Change::Kind::invalidate;

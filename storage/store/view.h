@@ -42,7 +42,12 @@ class View {
   // Visits the keys that start with `prefix` in order, until `visit` returns false. It throws
   // rather than skip a key that it cannot read.
   using Visitor = std::function<bool(std::string_view key, std::string_view value)>;
-  virtual void scan(Family family, std::string_view prefix, const Visitor& visit) const = 0;
+  void scan(Family family, std::string_view prefix, const Visitor& visit) const {
+    scan_from(family, prefix, prefix, visit);
+  }
+  // The same without the keys below `first`, which starts with the prefix too.
+  virtual void scan_from(Family family, std::string_view prefix, std::string_view first,
+                         const Visitor& visit) const = 0;
 
   // The decoded form of `key` from the page cache, or else from load(), which returns a
   // shared_ptr to a T and whose result is then cached. It stays valid until a commit changes

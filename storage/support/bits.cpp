@@ -94,12 +94,21 @@ constexpr auto kPositions = [] {
   return positions;
 }();
 
+// Of eight words.
+WAYMARK_AVX2 bool are_clear_avx2(const Word* words) {
+  const auto* const halves = reinterpret_cast<const __m256i*>(words);
+  const __m256i both = _mm256_or_si256(_mm256_loadu_si256(halves), _mm256_loadu_si256(halves + 1));
+  return _mm256_testz_si256(both, both) != 0;
+}
+
 // Either way it writes more than it finds, rather than take a branch for each bit.
 WAYMARK_AVX2 std::size_t expand_avx2(const Word* words, std::size_t size, std::uint32_t base,
                                      void* out) {
   constexpr int kFewBits = 4;
   auto* next = static_cast<char*>(out);
   for (std::size_t i = 0; i < size; ++i, base += 64) {
+    if (i % 8 == 0)
+      for (; i + 8 < size && are_clear_avx2(words + i); i += 8) base += 8 * 64;
     Word word = words[i];
     if (word == 0) continue;
     if (const int found = std::popcount(word); found <= kFewBits) {

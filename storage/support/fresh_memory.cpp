@@ -1,11 +1,16 @@
 #include "storage/support/fresh_memory.h"
 
+#include <link.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cstdint>
 #include <cstring>
 #include <new>
+#include <span>
 
 namespace waymark {
 namespace {
@@ -25,6 +30,18 @@ constexpr std::size_t round_up(std::size_t bytes, std::size_t unit) {
   return (bytes + unit - 1) / unit * unit;
 }
 
+// Linux has these from 5.14 on, and refuses them before that.
+constexpr int kPopulateRead = 22;
+constexpr int kPopulateWrite = 23;
+
+// In pieces, as other threads cannot map memory during one.
+void populate(std::uintptr_t address, std::size_t bytes, int advice) {
+  constexpr std::size_t kPiece = std::size_t{128} << 10;
+  const std::uintptr_t end = address + bytes;
+  for (address -= address % getpagesize(); address < end; address += kPiece)
+    syscall(SYS_madvise, address, std::min(kPiece, end - address), advice);
+}
+
 class FirstBlocks {
  public:
   // Zeros, or null once the stretch is used up.
@@ -39,15 +56,11 @@ class FirstBlocks {
 
   // It changes no byte, so blocks may be in use meanwhile.
   void fault_in() {
-#if defined(MADV_POPULATE_WRITE)
-    // In pieces, as other threads cannot map memory during one.
-    constexpr std::size_t kPiece = std::size_t{64} << 10;
-    for (std::size_t at = 0; at < kSmallPagesBytes; at += kPiece)
-      madvise(start() + at, kPiece, MADV_POPULATE_WRITE);
+    const auto address = reinterpret_cast<std::uintptr_t>(start());
+    populate(address, kSmallPagesBytes, kPopulateWrite);
     ask_for_huge_pages();
     for (std::size_t page = 0; page < kReadyHugePages; ++page)
-      madvise(start() + kSmallPagesBytes + page * kHugePage, kPiece, MADV_POPULATE_WRITE);
-#endif
+      populate(address + kSmallPagesBytes + page * kHugePage, 1, kPopulateWrite);
   }
 
   bool holds(const void* memory) const {
@@ -70,6 +83,20 @@ class FirstBlocks {
 
 FirstBlocks first_blocks;
 
+// Waymark may be a small part of a large program, so this takes only the code that is near its own.
+int fault_in_code(dl_phdr_info* object, std::size_t /*size*/, void* /*data*/) {
+  constexpr std::uintptr_t kNear = std::uintptr_t{4} << 20;
+  const auto own = reinterpret_cast<std::uintptr_t>(&fault_in_code);
+  for (const auto& segment : std::span(object->dlpi_phdr, object->dlpi_phnum)) {
+    const std::uintptr_t begin = object->dlpi_addr + segment.p_vaddr;
+    if (segment.p_type != PT_LOAD || own - begin >= segment.p_memsz) continue;
+    const std::uintptr_t first = own - std::min(own - begin, kNear);
+    populate(first, std::min(begin + segment.p_memsz, own + kNear) - first, kPopulateRead);
+    return 1;
+  }
+  return 0;
+}
+
 }  // namespace
 
 void* take_fresh_memory(std::size_t bytes, Filling filling) {
@@ -87,7 +114,10 @@ void* take_fresh_memory(std::size_t bytes, Filling filling) {
   return filling == Filling::zeros ? std::memset(memory, 0, bytes) : memory;
 }
 
-void fault_in_first_blocks() noexcept { first_blocks.fault_in(); }
+void take_first_faults() noexcept {
+  dl_iterate_phdr(fault_in_code, nullptr);
+  first_blocks.fault_in();
+}
 
 void free_fresh_memory(void* memory, std::size_t bytes) noexcept {
   if (bytes >= kHugePage)

@@ -18,7 +18,8 @@ enum class Filling { any, zeros };
 void* take_fresh_memory(std::size_t bytes, Filling filling = Filling::any);
 void free_fresh_memory(void* memory, std::size_t bytes) noexcept;
 
-// Takes the page faults of the start of that stretch, for a thread that has nothing else to do.
-void fault_in_first_blocks() noexcept;
+// Takes the page faults of the start of that stretch, and those of Waymark's own code. It is for a
+// thread that has nothing else to do, and changes nothing that another could see.
+void take_first_faults() noexcept;
 
 }  // namespace waymark

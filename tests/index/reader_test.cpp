@@ -38,7 +38,7 @@ TEST_F(ReaderTest, NoSettingChangesAnAnswer) {
       if (!selection) continue;
       const Table expected = naive_rows(db_.graph(), query);
       answered += expected.empty() ? 0 : 1;
-      EXPECT_EQ(selection->estimated_pairs() > 0, !expected.empty()) << query.text();
+      EXPECT_EQ(selection->size().pairs > 0, !expected.empty()) << query.text();
       ASSERT_EQ(db_.rows(std::move(*selection)), expected) << query.text();
     }
     ASSERT_NO_THROW(db_.check());
@@ -113,7 +113,7 @@ TEST_F(ReaderTest, SelectionsCombineAsTheirPairsDo) {
   const Table first_rows = db_.rows(db_.select(first.text()).value());
   const Table second_rows = db_.rows(db_.select(second.text()).value());
   EXPECT_EQ(first_rows, naive_rows(db_.graph(), first));
-  EXPECT_EQ(db_.select(first.text())->estimated_pairs(), static_cast<double>(first_rows.size()));
+  EXPECT_EQ(db_.select(first.text())->size().pairs, static_cast<double>(first_rows.size()));
 
   for (const bool unite : {false, true}) {
     index::Selection both = db_.select(first.text()).value();
@@ -125,7 +125,7 @@ TEST_F(ReaderTest, SelectionsCombineAsTheirPairsDo) {
       both.intersect(db_.select(second.text()).value());
       std::ranges::set_intersection(first_rows, second_rows, std::back_inserter(expected));
     }
-    EXPECT_NEAR(both.estimated_pairs() / static_cast<double>(expected.size()), 1, 0.3);
+    EXPECT_NEAR(both.size().pairs / static_cast<double>(expected.size()), 1, 0.3);
     EXPECT_EQ(db_.rows(std::move(both)), expected);
   }
 }

@@ -42,9 +42,9 @@ bool spread(const JoinPlan& join, Candidates& candidates, std::uint64_t few) {
 bool apply_test(Domain& domain, Relation& test) {
   const Path& path = test.spec().path;
   if (!domain && is<Test>(path) && is<Arc>(parts_of(path)[0])) {
-    domain = test.context().set_of(test.sources());
+    domain = source_set(test);
   } else if (!domain) {
-    domain = test.context().set_of(test.pairs({}, kInfinite)->sources());
+    domain = test.context().sources_of(*test.pairs({}, kInfinite));
   } else {
     test.reader()->expect(domain->members());
     domain = sources_with_rows(test, {.sources = &*domain});

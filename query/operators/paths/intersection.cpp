@@ -115,7 +115,7 @@ class Intersection final : public Relation {
     const PairTable* table = narrow_ ? driver_->table() : nullptr;
     if (narrow_ && (bounds.sources == nullptr ||
                     (table != nullptr && table->sources().size() <= bounds.sources->size()))) {
-      bounds.sources = &sources_.emplace(context().set_of(driver_->sources()));
+      bounds.sources = &sources_.emplace(source_set(*driver_));
       if (table = driver_->table(); table != nullptr && bounds.targets == nullptr)
         bounds.targets = &targets_.emplace(context().set_of(table->targets()));
     }

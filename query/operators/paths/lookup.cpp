@@ -45,7 +45,7 @@ class Lookup final : public TableRelation {
     Buffer<VertexId> sources(budget);
     Buffer<VertexId> targets(budget);
     std::size_t size = 0;
-    for (index::PairRun run = selection.next(); run.size > 0; run = selection.next()) {
+    for (index::PairRun run = selection.next(context().idle_threads()); run.size > 0; run = selection.next(context().idle_threads())) {
       pacer.tick(run.size);
       if (sources.size() < size + run.size) {
         sources.resize(2 * (size + run.size));
@@ -70,7 +70,7 @@ class Lookup final : public TableRelation {
   std::shared_ptr<const PairTable> sources_of(index::Selection& selection, Bounds bounds) const {
     Pacer pacer(context().budget);
     VertexSet sources = context().empty_set();
-    for (index::PairRun run = selection.next(); run.size > 0; run = selection.next()) {
+    for (index::PairRun run = selection.next(context().idle_threads()); run.size > 0; run = selection.next(context().idle_threads())) {
       pacer.tick(run.size);
       sources.insert({run.sources, run.size});
     }
@@ -90,7 +90,7 @@ class LookupCursor final : public Cursor {
       : spec_(std::move(spec)), selection_(std::move(selection)) {}
 
   RowBlock next() override {
-    const index::PairRun run = selection_.next();
+    const index::PairRun run = selection_.next(spec_.context->idle_threads());
     columns_ = {run.sources, run.targets};
     return {run.size, columns_.data()};
   }

@@ -9,7 +9,7 @@ namespace {
 
 class LoopReader final : public RowReader {
  public:
-  explicit LoopReader(const std::vector<RelationPtr>& tests) {
+  LoopReader(const std::vector<RelationPtr>& tests, Budget& budget) : passed_(budget) {
     for (const RelationPtr& each : tests) tests_.push_back(each->reader());
   }
 
@@ -17,6 +17,14 @@ class LoopReader final : public RowReader {
     if (among != nullptr) sources = {out, among->sift(sources, out)};
     for (const ReaderPtr& each : tests_) sources = {out, each->sift(sources, nullptr, out, pacer)};
     return sources.size();
+  }
+
+  std::size_t image(Vertices sources, VertexSet& out, Pacer& pacer) override {
+    expect(sources);
+    passed_.resize(sources.size());
+    passed_.resize(sift(sources, nullptr, passed_.data(), pacer));
+    out.insert(passed_);
+    return passed_.size();
   }
 
  private:
@@ -31,6 +39,7 @@ class LoopReader final : public RowReader {
   }
 
   std::vector<ReaderPtr> tests_;
+  Buffer<VertexId> passed_;
   VertexId vertex_{};
 };
 
@@ -52,7 +61,11 @@ class Loops final : public Relation {
     return fewest;
   }
 
-  ReaderPtr reader() override { return std::make_unique<LoopReader>(tests_); }
+  const PairTable* source_table() override {
+    return tests_.size() == 1 ? tests_.front()->table() : nullptr;
+  }
+
+  ReaderPtr reader() override { return std::make_unique<LoopReader>(tests_, context().budget); }
 
  private:
   PlanNode plan() override {

@@ -34,7 +34,7 @@ void Machine::open_chain(Bounds bounds) {
   const std::size_t pivot = chain_->pivot;
   open_letter(pivot, nullptr, nullptr);
   for (std::size_t at = pivot; at-- > 0;)
-    open_letter(at, nullptr, kept(context_.set_of(letters_[at + 1]->sources())));
+    open_letter(at, nullptr, kept(source_set(*letters_[at + 1])));
 
   const VertexSet* arrived = pivot == 0 ? bounds.sources : nullptr;  // at the letter `followed`
   std::size_t followed = pivot;

@@ -54,6 +54,12 @@ void ProductSearch::keep_found(Buffer<VertexId>& candidates) {
   (direct_ ? *frontier_ : found_).keep(candidates);
 }
 
+void ProductSearch::add_found_to(VertexSet& out) {
+  if (direct_ || !out.empty() || out.words().size() != found_.words().size())
+    return out.insert(members());
+  std::swap(out, found_);
+}
+
 void ProductSearch::follow_chain(Vertices starts, Goal goal) {
   Vertices current = starts;
   for (std::size_t left = letters_.size(); left > 0 && !current.empty(); --left) {

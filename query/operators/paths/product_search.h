@@ -33,6 +33,8 @@ class ProductSearch {
   Vertices members() const { return direct_ ? *direct_ : found_.members(); }
   std::size_t size() const { return direct_ ? direct_->size() : found_.size(); }
   void keep_found(Buffer<VertexId>& candidates);
+  // This may take them away.
+  void add_found_to(VertexSet& out);
   // And how many edges and list elements it read, with a few for each vertex.
   std::size_t work() const { return work_; }
 

@@ -55,7 +55,11 @@ class Regular final : public Relation {
   class Reader final : public RowReader {
    public:
     explicit Reader(Regular& owner) : owner_(owner), search_(*owner.machine_), pacer_(owner.context().budget) {
-      if (owner.bounds_.targets != nullptr) everything_.all = owner.bounds_.targets->members();
+      const VertexSet* const targets = owner.bounds_.targets;
+      if (targets == nullptr) return;
+      most_targets_ = targets->size();
+      // Looking out for them slows a search, and it will hardly find all of many.
+      if (targets->size() <= kMostAwaited) everything_.all = targets->members();
     }
 
     std::size_t count(VertexId source) override {
@@ -68,7 +72,7 @@ class Regular final : public Relation {
     bool may_have_row(VertexId source) const override { return search_.may_find_any(source); }
     std::size_t image(Vertices sources, VertexSet& out, Pacer&) override {
       search_.run(sources, everything_);
-      out.insert(search_.members());
+      search_.add_found_to(out);
       return search_.work();
     }
 
@@ -88,6 +92,7 @@ class Regular final : public Relation {
       known_ ? known_->prefetch(sources, search_.letters()) : search_.expect(sources);
     }
 
+    static constexpr std::size_t kMostAwaited = 64;
     // Reports take a lock, so they grow rare; a decision that late is still in proportion.
     static constexpr std::uint64_t kFirstReport = 2048;
     static constexpr std::uint64_t kMostWorkUnreported = 1 << 17;
@@ -106,7 +111,7 @@ class Regular final : public Relation {
       effort_.rows += 1;
       effort_.work_bits += std::bit_width(search_.work());
       effort_.size_bits += std::bit_width(
-          std::min(search_.size(), goal.all.empty() ? search_.size() : goal.all.size()));
+          std::min(search_.size(), goal.all.empty() ? most_targets_ : goal.all.size()));
       if (effort_.work < report_at_) return;
       report_at_ = std::min(report_at_ + report_at_ / 4, kMostWorkUnreported);
       use(owner_.report(std::exchange(effort_, {})));
@@ -125,6 +130,7 @@ class Regular final : public Relation {
     std::shared_ptr<const KnownTargets> known_;
     std::optional<SetUnion> union_;
     ProductSearch::Goal everything_;
+    std::size_t most_targets_ = ~std::size_t{0};
     Effort effort_;
     std::uint64_t report_at_ = kFirstReport;
   };

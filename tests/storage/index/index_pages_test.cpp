@@ -39,7 +39,8 @@ class IndexPages : public testing::Test {
     const BlockSet all(0, Buffer<bits::Word>(bits::words_for(kBlocks), ~bits::Word{0}));
     std::vector<BlockEntry> entries;
     for (std::size_t index = 0; index < reader.directory().fences.size(); ++index) {
-      const Chunk chunk = cached ? *reader.chunk(index, &all) : reader.read_chunk(index);
+      BlockReader::Excerpt excerpt{&all};
+      const Chunk chunk = cached ? *reader.chunk(index, &excerpt) : reader.read_chunk(index);
       for (std::size_t at = 0; at < chunk.size(); ++at) entries.push_back(chunk.entry_at(at));
     }
     return entries;
@@ -160,18 +161,19 @@ TEST_F(IndexPages, PostingsGrowAndShrinkAsAPlainSetDoes) {
       EXPECT_EQ(edit_posting(transaction, "c", change, kBlocks),
                 (model.empty() ? 0 : 1) - was_filled);
     });
-    const auto stored = posting(*store_.snapshot(), "c", kBlocks);
-    ASSERT_TRUE(std::ranges::equal(stored->blocks.members(), model));
-    EXPECT_EQ(stored->pairs, 2 * model.size());
+    const auto view = store_.snapshot();
+    StoredPosting stored(*view, "c", kBlocks);
+    ASSERT_TRUE(std::ranges::equal(stored.blocks().members(), model));
+    EXPECT_EQ(stored.pairs(), 2 * model.size());
     Posting on_disk;
     for_each_posting(*store_.snapshot(), kBlocks,
                      [&](auto, const Posting& each) { on_disk = each; });
     ASSERT_TRUE(std::ranges::equal(on_disk.blocks.members(), model));
-    EXPECT_EQ(on_disk.pairs, stored->pairs);
+    EXPECT_EQ(on_disk.pairs, stored.pairs());
     const BlockId from{below(kBlocks)};
     const BlockId to{raw(from) + below(kBlocks)};
     EXPECT_EQ(std::distance(model.lower_bound(from), model.lower_bound(to)),
-              stored->blocks.count(raw(from), raw(to)));
+              stored.blocks().count(raw(from), raw(to)));
   };
   for (const unsigned size : {1, 30, 60, 5, 100, 30'000, 10, 10, 400, 3, 1200, 1}) {
     std::set<BlockId> blocks;
