@@ -28,6 +28,9 @@ class Pass {
     } else {
       chosen_.emplace(*bounds.sources).sort();
       sources = chosen_->members();
+      // The crew will announce only a few at a time, which cannot tell whether a table pays.
+      if (sources.size() > RowBatch::kMostSources && !may_give_up() && relation.table() == nullptr)
+        relation.reader()->expect(sources);
     }
   }
 

@@ -170,7 +170,7 @@ std::size_t VertexSet::insert_closure(std::span<const PairTable* const> tables, 
 }
 
 void VertexSet::grow(std::size_t more) {
-  Buffer<VertexId> slots(std::max({size_ + more, 2 * slots_.size(), std::size_t{256}}),
+  Buffer<VertexId> slots(std::max({size_ + more, 2 * slots_.size(), std::size_t{128}}),
                          slots_.get_allocator());
   std::copy_n(slots_.data(), size_, slots.data());
   slots_ = std::move(slots);

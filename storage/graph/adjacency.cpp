@@ -1,6 +1,7 @@
 #include "storage/graph/adjacency.h"
 
 #include <boost/unordered/unordered_flat_map.hpp>
+#include <boost/unordered/unordered_flat_set.hpp>
 
 #include "storage/graph/layout.h"
 #include "storage/graph/relation.h"
@@ -12,7 +13,7 @@ namespace {
 // Costs, in units of decoding one edge.
 constexpr std::uint64_t kRowCost = 8;
 constexpr std::uint64_t kCachedPageCost = 24;
-constexpr std::uint64_t kDiskReadCost = 1000;
+constexpr std::uint64_t kDiskReadCost = 2500;
 // Threads add to the shared count in steps of this, so as not to contend for it.
 constexpr std::uint64_t kReportStep = 256;
 
@@ -52,8 +53,21 @@ class Adjacency::Paged {
 
   ~Paged() { paging_->work.spend(unreported_); }
 
-  bool has_earned_table(std::size_t rows_ahead) const {
-    return paging_->work.is_due(static_cast<double>(unreported_ + rows_ahead * kRowCost));
+  bool has_earned_table(Vertices ahead) const {
+    std::uint64_t cost = unreported_ + ahead.size() * kRowCost;
+    const auto is_due = [&](std::uint64_t more) {
+      return paging_->work.is_due(static_cast<double>(cost + more));
+    };
+    if (is_due(0)) return true;
+    if (!is_due(ahead.size() * kDiskReadCost)) return false;
+    boost::unordered_flat_set<std::size_t> unread;
+    for (const VertexId source : ahead) {
+      const std::size_t index = pages_of(source).begin;
+      if (held_.contains(index) || !unread.insert(index).second) continue;
+      cost += cached(index) ? kCachedPageCost : kDiskReadCost;
+      if (is_due(0)) return true;
+    }
+    return false;
   }
 
   // If the table is evicted, the pages have to earn it again.
@@ -97,9 +111,13 @@ class Adjacency::Paged {
     return *held_.emplace(index, std::move(page)).first->second;
   }
 
-  std::shared_ptr<const PairPage> fetch(std::size_t index) {
+  std::shared_ptr<const PairPage> cached(std::size_t index) const {
     const std::string key = edges_of(arc_).page_key(edges_.directory().fences[index]);
-    auto page = std::static_pointer_cast<const PairPage>(graph_.view().cached(Family::edges, key));
+    return std::static_pointer_cast<const PairPage>(graph_.view().cached(Family::edges, key));
+  }
+
+  std::shared_ptr<const PairPage> fetch(std::size_t index) {
+    auto page = cached(index);
     spend(page ? kCachedPageCost : kDiskReadCost);
     if (!page) page = edges_.page(index);
     if (page->bound() > graph_.vertex_bound()) throw_damaged("an edge names a vertex out of range");
@@ -155,12 +173,12 @@ Adjacency::Paged& Adjacency::paged() {
   return *paged_;
 }
 
-bool Adjacency::table_pays(std::size_t rows_ahead) {
-  return table_ || (paged().has_earned_table(rows_ahead) && has_room_for_table());
+bool Adjacency::table_pays(Vertices ahead) {
+  return table_ || (paged().has_earned_table(ahead) && has_room_for_table());
 }
 
-void Adjacency::expect(std::size_t rows) {
-  if (table_pays(rows)) table();
+void Adjacency::expect(Vertices sources) {
+  if (table_pays(sources)) table();
 }
 
 void Adjacency::shed_pages() {

@@ -25,8 +25,8 @@ class Adjacency {
   // The same, unless it would first have to be copied together from many pages: see LongRow.
   std::optional<Vertices> short_row(VertexId source);
 
-  // Announces so many calls of row(), which may be enough to pay for the table at once.
-  void expect(std::size_t rows);
+  // Announces calls of row(), which may be enough to pay for the table at once.
+  void expect(Vertices sources);
   // Lets go of the pages that rows were taken from, if they take much of the memory that is left.
   void shed_pages();
 
@@ -40,7 +40,7 @@ class Adjacency {
  private:
   class Paged;
   Paged& paged();
-  bool table_pays(std::size_t rows_ahead = 0);
+  bool table_pays(Vertices ahead = {});
   Vertices paged_row(VertexId source);
 
   const Graph* graph_;

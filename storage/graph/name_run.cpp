@@ -37,7 +37,6 @@ NameRun::NameRun(const View& view, DictionaryId id, std::uint32_t number) {
     }
     return true;
   });
-  size_ = static_cast<std::uint32_t>(starts_.size() - 1);
   if (text_.capacity() > text_.size() / 2 * 3) {
     starts_.shrink_to_fit();
     text_.shrink_to_fit();

@@ -2,7 +2,6 @@
 // them several times faster than a lookup for each page, and finding a name in it takes two loads.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -39,13 +38,14 @@ class NameRun final : public Page {
 
   // Empty for an ID that is not in use, and for a long name.
   std::string_view name(std::uint32_t slot) const {
-    if (slot >= size_) return {};
+    if (slot + 1 >= starts_.size()) return {};
     return {text_.data() + starts_[slot], text_.data() + starts_[slot + 1]};
   }
-  void prefetch(std::uint32_t slot) const { __builtin_prefetch(&starts_[std::min(slot, size_)]); }
+  void prefetch(std::uint32_t slot) const {
+    if (slot < starts_.size()) __builtin_prefetch(&starts_[slot]);
+  }
 
  private:
-  std::uint32_t size_ = 0;
   Buffer<std::uint32_t> starts_;
   Buffer<char> text_;
 };

@@ -91,6 +91,41 @@ TEST(Blocks, AnyMixOfWaysToDrawGivesTheNaiveAnswer) {
   }
 }
 
+// Long rows are lent where they lie, or split, and short ones are copied.
+TEST(Blocks, RowsOfAnyLengthComeWhole) {
+  Graph graph;
+  int source = 0;
+  for (const int length : {3, 384, 385, 1, 9000, 4097, 2, 700}) {
+    for (int target = 0; target < length; ++target)
+      graph.add("s" + std::to_string(source), "a", "t" + std::to_string(target));
+    graph.add("s" + std::to_string(source++), "b", "t0");
+  }
+  Loaded loaded(graph);
+  const Database& database = loaded.database();
+  const Expr a = label("a");
+  for (const QueryOptions& options :
+       {QueryOptions{}, QueryOptions{.from = "s4"}, QueryOptions{.to = "s4"}}) {
+    for (const Expr& path : {a, inverse(a), repeat(a, 1), a | label("b")}) {
+      const std::string text = path.text();
+      const Table expected = naive_rows(graph, path, options);
+      const Table stepped = in_order(database.query(text, options));
+      ASSERT_EQ(sorted(stepped), expected) << text;
+      Table from_blocks;
+      Rows rows = database.query(text, options);
+      while (const Block* block = rows.next_block(1000))
+        append(from_blocks, *block, 2, block->size());
+      EXPECT_EQ(sorted(from_blocks), expected) << text;
+      QueryOptions other = options;
+      other.sort = true;
+      EXPECT_EQ(in_order(database.query(text, other)), expected) << text;
+      other.sort = false;
+      other.limit = 5000;
+      EXPECT_EQ(collect(database.query(text, other)).size(),
+                std::min<std::size_t>(5000, expected.size()));
+    }
+  }
+}
+
 TEST(Blocks, CodesHoldAcrossBlocksAsTheAnswerGrows) {
   Graph graph;
   for (int i = 0; i < 40'000; ++i)

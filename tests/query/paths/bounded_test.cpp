@@ -118,11 +118,16 @@ TEST_F(BoundedPaths, PairsAndImagesMatchTheNaiveEvaluator) {
 
 TEST_F(BoundedPaths, SearchesAgreeHoweverFarThePropagationGot) {
   std::size_t unfinished = 0;
-  for (unsigned round = 0; round < 12; ++round) {
+  std::size_t lists = 0;
+  for (unsigned round = 0; round < 14; ++round) {
     load({.vertices = 8 + 2 * round, .edges = 14 + 5 * round});
-    for (int query = 0; query < 15; ++query) {
-      const test::Expr expr =
-          random_.path(1) / test::repeat(random_.path(random_.below(3)), random_.below(2));
+    // Some ways are taken only where the letters are tables.
+    for (std::uint32_t code = 0; round % 3 > 0 && code < 2 * context_->graph.label_bound(); ++code)
+      context_->graph.table(Arc::from_code(code));
+    for (int query = 0; query < 24; ++query) {
+      test::Expr expr = test::repeat(random_.path(random_.below(3)), random_.below(2));
+      if (query % 4 != 0) expr = random_.path(random_.below(2)) / expr;
+      if (query % 3 == 0) expr = expr / random_.path(random_.below(2));
       SCOPED_TRACE(expr.text() + "\n" + graph_.text());
       const query::Path path = resolve(expr);
       Planner planner(*program_, *context_, true);
@@ -141,6 +146,10 @@ TEST_F(BoundedPaths, SearchesAgreeHoweverFarThePropagationGot) {
       for (const VertexId& source : sources) {
         const bool is_known = known->find(source, search.letters(), united);
         if (!is_known) search.run({&source, 1}, {});
+        if (const std::optional<Vertices> list = known->find_list(source, search.letters())) {
+          ASSERT_TRUE(is_known && std::ranges::is_permutation(*list, united.members()));
+          ++lists;
+        }
         for (const VertexId target : is_known ? united.members() : search.members()) {
           if (!targets || targets->contains(target)) found.emplace_back(name(source), name(target));
         }
@@ -150,6 +159,7 @@ TEST_F(BoundedPaths, SearchesAgreeHoweverFarThePropagationGot) {
     }
   }
   EXPECT_GT(unfinished, 10U);
+  EXPECT_GT(lists, 10U);
 }
 
 }  // namespace

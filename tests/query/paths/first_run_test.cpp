@@ -31,5 +31,24 @@ TEST(FirstRun, ReadsTheLabelsWhereTheIndexWouldHaveMoreToReadAndLaterRunsLookUp)
             collect(database.query("a/b", {.index = IndexMode::never})));
 }
 
+TEST(FirstRun, ReadsTheChunksOfALookupOnAnyNumberOfThreads) {
+  Random random(2);
+  const Scratch scratch;
+  {
+    Loaded loaded(random.graph({.vertices = 700, .edges = 5000}));
+    loaded.database().build_index();
+    loaded.database().backup(scratch / "db");
+  }
+  for (const unsigned threads : {1U, 2U, 3U}) {
+    for (const char* text : {"a/^b", "a/b & ^c/a", "a/a | b/b | c/c"}) {
+      const Database database = Database::open(scratch / "db", {.read_only = true});
+      const Table first =
+          collect(database.query(text, {.index = IndexMode::always, .threads = threads}));
+      EXPECT_FALSE(first.empty());
+      EXPECT_EQ(first, collect(database.query(text, {.index = IndexMode::never}))) << text;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace waymark::test

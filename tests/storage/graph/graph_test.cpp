@@ -257,6 +257,21 @@ TEST_F(GraphTest, AdjacencyReadsPagesUntilTheTablePays) {
   }
 }
 
+TEST_F(GraphTest, ATableIsTheSameOnAnyNumberOfThreads) {
+  write_chain_and_hub(30'000);  // parts then start within the hub's row, and between rows
+  const auto view = store_->snapshot();
+  for (const Arc arc : {Arc{}, Arc{}.reversed()}) {
+    const PairTable expected = Graph(*view).read_table(arc, {});
+    EXPECT_EQ(expected.size(), 60'000U);
+    for (const unsigned threads : {2U, 3U, 7U}) {
+      const PairTable table = Graph(*view, threads).read_table(arc, {});
+      EXPECT_TRUE(std::ranges::equal(table.sources(), expected.sources()));
+      EXPECT_TRUE(std::ranges::equal(table.offsets(), expected.offsets()));
+      EXPECT_TRUE(std::ranges::equal(table.targets(), expected.targets()));
+    }
+  }
+}
+
 TEST_F(GraphTest, AnArcLargerThanTheCacheIsChargedToTheQuery) {
   write_chain_and_hub(20'000);
   reopen(10'000);

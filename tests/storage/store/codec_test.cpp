@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "storage/store/packing.h"
 #include "tests/support/fault.h"
 
 namespace waymark::storage {
@@ -28,6 +29,9 @@ TEST(Varints, ManyAtOnceAreThoseThatWereWritten) {
     in.varints(read);
     ASSERT_EQ(read, numbers);
     ASSERT_EQ(in.rest(), rest);
+    Decoder skipping(bytes, "a test");
+    skipping.skip_varints(numbers.size());
+    ASSERT_EQ(skipping.rest(), rest);
   }
 }
 
@@ -41,6 +45,19 @@ TEST(Varints, OneThatIsTooLargeOrDoesNotEndIsDamage) {
       EXPECT_EQ(test::fault_of([&] { Decoder(bytes, "a test").varints(read); }), Fault::damaged);
     }
   }
+}
+
+TEST(Packer, WritesWhatPutVarintDoes) {
+  std::vector<std::uint32_t> values = {~0U};
+  for (std::uint32_t power = 1; power != 0; power *= 2)
+    values.insert(values.end(), {power - 1, power, power | power / 3});
+  std::string expected;
+  for (const std::uint32_t value : values) put_varint(expected, value);
+  EXPECT_EQ(pack_varints(values.size(),
+                         [&](Packer& out) {
+                           for (const std::uint32_t value : values) out.varint(value);
+                         }),
+            expected);
 }
 
 }  // namespace

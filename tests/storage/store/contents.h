@@ -13,6 +13,13 @@
 
 namespace waymark::storage {
 
+struct TextPage final : Page {
+  explicit TextPage(std::string value) : text(std::move(value)) {}
+  std::size_t bytes() const override { return text.size(); }
+
+  std::string text;
+};
+
 using Contents = std::map<std::string, std::string>;
 
 inline Contents contents(const View& view, Family family, std::string_view prefix = "") {

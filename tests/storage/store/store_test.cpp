@@ -13,8 +13,6 @@
 
 #include "storage/store/codec.h"
 #include "storage/store/files.h"
-#include "storage/store/packing.h"
-#include "storage/store/page_cache.h"
 #include "tests/storage/store/contents.h"
 #include "tests/support/fault.h"
 #include "tests/support/scratch.h"
@@ -24,13 +22,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using test::fault_of;
-
-struct TextPage final : Page {
-  explicit TextPage(std::string value) : text(std::move(value)) {}
-  std::size_t bytes() const override { return text.size(); }
-
-  std::string text;
-};
 
 class StoreTest : public testing::Test {
  protected:
@@ -412,53 +403,6 @@ TEST(StoreDeathTest, AStoreInAStaticOlderThanRocksDbLetsTheProcessExit) {
     std::exit(0);
   };
   EXPECT_EXIT(write_and_exit(), testing::ExitedWithCode(0), "");
-}
-
-TEST(PageCache, AReaderMayReplaceOnlyAPageThatItCanSee) {
-  PageCache cache(1 << 20);
-  const auto page = [](const char* text) { return std::make_shared<const TextPage>(text); };
-  cache.change(Family::edges, "key", 2, page("written"));
-  // These make the table of changes err late for every key.
-  for (int i = 0; i < 200'000; ++i) cache.change(Family::edges, std::to_string(i), 5, nullptr);
-  EXPECT_FALSE(cache.share(Family::edges, "key", 1, page("stale")));
-  const auto fuller = page("written, and more");
-  EXPECT_TRUE(cache.share(Family::edges, "key", 3, fuller));
-  EXPECT_EQ(cache.find(Family::edges, "key", 1), nullptr);
-  EXPECT_EQ(cache.find(Family::edges, "key", 2), fuller);
-  cache.change(Family::edges, "key", 6, nullptr);
-  EXPECT_EQ(cache.used(), 0);
-}
-
-TEST(Packer, WritesWhatPutVarintDoes) {
-  std::vector<std::uint32_t> values = {~0U};
-  for (std::uint32_t power = 1; power != 0; power *= 2)
-    values.insert(values.end(), {power - 1, power, power | power / 3});
-  std::string expected;
-  for (const std::uint32_t value : values) put_varint(expected, value);
-  EXPECT_EQ(pack_varints(values.size(),
-                         [&](Packer& out) {
-                           for (const std::uint32_t value : values) out.varint(value);
-                         }),
-            expected);
-}
-
-TEST(PageCache, StaysWithinItsCapacityAndKeepsWhatIsUsed) {
-  PageCache cache(1 << 20);
-  const auto page = std::make_shared<const TextPage>(std::string(1000, 'x'));
-  cache.share(Family::edges, "hot", 0, page);
-  for (int i = 0; i < 10'000; ++i) {
-    cache.share(Family::edges, std::to_string(i), 0, page);
-    ASSERT_LE(cache.used(), cache.capacity());
-    if (i > 2000) {
-      ASSERT_EQ(cache.find(Family::edges, "hot", 0), page);
-    } else if (!cache.find(Family::edges, "hot", 0)) {
-      cache.share(Family::edges, "hot", 0, page);  // the first eviction finds all pages new
-    }
-  }
-  cache.change_family(Family::edges, 1);
-  cache.drop_outdated();
-  PageCache::Private(cache).insert(Family::edges, "own", page);
-  EXPECT_EQ(cache.used(), 0);
 }
 
 }  // namespace
