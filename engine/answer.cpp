@@ -104,6 +104,19 @@ bool Answer::is_count(std::size_t column) const {
          aggregates[column].function == query::syntax::Function::count;
 }
 
+bool Answer::is_key(std::size_t column) const {
+  const query::Program& program = *prepared_.program;
+  if (program.evidence == query::Evidence::all_paths) return false;
+  if (!program.path) return columns().size() == 1;
+  const query::Path& other_end = column == 0 ? program.ends.to : program.ends.from;
+  return has_equal_columns() || (other_end && query::sole_vertex(other_end));
+}
+
+bool Answer::has_equal_columns() const {
+  const query::Path& path = prepared_.program->path;
+  return path && query::stays(path);
+}
+
 const std::string& Answer::name(std::size_t row, std::size_t column) {
   const VertexId vertex = block_.at(row, column);
   if (const std::string* local = local_name(vertex)) return *local;

@@ -36,6 +36,10 @@ class Answer : public std::enable_shared_from_this<Answer> {
     return prepared_.program->values->local_name(value);
   }
   bool is_count(std::size_t column) const;
+  // Whether the query shows that no value comes twice in a column.
+  bool is_key(std::size_t column) const;
+  // Whether it shows that its two columns are equal, as those of `[a]` and `a+ & id` are.
+  bool has_equal_columns() const;
   bool has_lengths() const { return with_lengths_; }
   bool has_paths() const { return with_paths_; }
 

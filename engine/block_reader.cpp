@@ -23,12 +23,12 @@ BlockReader::BlockReader(std::shared_ptr<Answer> answer)
     : answer_(std::move(answer)),
       allowance_(allowance_of(answer_->context().budget)),
       vertices_(answer_->context().graph, allowance_) {
-  const std::size_t columns = answer_->columns().size();
+  const std::size_t columns = answer_->has_equal_columns() ? 1 : answer_->columns().size();
   const std::uint32_t bound = answer_->context().graph.vertex_bound();
   const bool arrays_fit = columns * bound * sizeof(std::uint32_t) <= allowance_;
   columns_.reserve(columns);
   while (columns_.size() < columns)
-    columns_.push_back(std::make_unique<Column>(arrays_fit ? bound : 0, memory_));
+    columns_.push_back(std::make_unique<Column>(arrays_fit ? bound : 0, answer_->is_key(columns_.size()), memory_));
   block_.reader_ = this;
 }
 
@@ -39,6 +39,7 @@ const Block& BlockReader::read(std::size_t first, std::size_t most) {
   std::size_t rows = most;
   for (std::size_t index = 0; index < columns_.size(); ++index) {
     Column& column = *columns_[index];
+    if (may_repeat_) column.coder.expect_repeats();
     if (column.codes.size() < rows) column.codes.resize(rows);
     const query::RowBlock& values = answer_->block();
     if (index == values.constant_column) {
@@ -55,19 +56,21 @@ const Block& BlockReader::read(std::size_t first, std::size_t most) {
 }
 
 const BlockReader::Column& BlockReader::column(std::size_t index) const {
-  if (index < columns_.size()) return *columns_[index];
+  const std::size_t count = answer_->columns().size();
+  if (index < count) return *columns_[std::min(index, columns_.size() - 1)];
   throw Error(ErrorCode::invalid_argument, "there is no column " + std::to_string(index) +
-                                               " in a block of " + std::to_string(columns_.size()) +
+                                               " in a block of " + std::to_string(count) +
                                                "; they count from 0");
 }
 
 void BlockReader::start_generation() {
   for (const auto& column : columns_) {
     column->coder.clear();
-    column->names.clear();
+    column->names.cut_to(0);
   }
   vertices_.clear();
   names_held_ = 0;
+  may_repeat_ = false;
   ++block_.generation_;
 }
 
@@ -76,18 +79,24 @@ void BlockReader::start_generation() {
 std::size_t BlockReader::read_names(std::size_t index, std::size_t rows) {
   Column& column = *columns_[index];
   const std::span<const VertexId> values = column.coder.values().subspan(column.names.size());
-  vertices_.prepare(values, answer_->context().threads);
-  for (const VertexId value : values) {
-    const std::string* local = answer_->local_name(value);
-    column.names.push_back(local != nullptr ? std::string_view(*local) : vertices_.name(value));
-    ++names_held_;
-    if (bytes() > allowance_) [[unlikely]] {
-      const std::span codes(column.codes.data(), rows);
-      return static_cast<std::size_t>(std::ranges::find(codes, column.names.size()) -
-                                      codes.begin());
-    }
+  std::string_view* const names = column.names.room(values.size());
+  const std::size_t missing = vertices_.glance(values, names, answer_->context().threads);
+  std::size_t count = 0;
+  if (missing == 0 && bytes() + values.size() * kBytesPerName <= allowance_) {
+    names_held_ += count = values.size();
   }
-  return rows;
+  for (bool has_room = true; count < values.size() && has_room; ++count) {
+    if (names[count].empty()) {
+      const std::string* local = answer_->local_name(values[count]);
+      names[count] = local != nullptr ? std::string_view(*local) : vertices_.name(values[count]);
+    }
+    ++names_held_;
+    has_room = bytes() <= allowance_;
+  }
+  column.names.added(count);
+  if (count == values.size()) return rows;
+  const std::span codes(column.codes.data(), rows);
+  return static_cast<std::size_t>(std::ranges::find(codes, column.names.size()) - codes.begin());
 }
 
 std::size_t BlockReader::bytes() const {

@@ -23,12 +23,12 @@ namespace waymark::detail {
 class BlockReader {
  public:
   struct Column {
-    Column(std::uint32_t bound, Budget& memory)
-        : coder(bound, memory), codes(memory), names(memory) {}
+    Column(std::uint32_t bound, bool is_key, Budget& memory)
+        : coder(bound, is_key, memory), codes(memory), names(memory) {}
 
     ValueCodes coder;
     Buffer<std::uint32_t> codes;
-    Vector<std::string_view> names;
+    query::Pile<std::string_view> names;
   };
 
   explicit BlockReader(std::shared_ptr<Answer> answer);
@@ -37,6 +37,11 @@ class BlockReader {
   const Block& read(std::size_t first, std::size_t most);
   // Takes rows off the end of the block.
   void shorten(std::size_t rows) { block_.size_ -= rows; }
+  // The same, for rows that may then be read again.
+  void put_back(std::size_t rows) {
+    shorten(rows);
+    may_repeat_ |= rows > 0;
+  }
   // The next block starts a new generation.
   void forget() { is_full_ = true; }
 
@@ -55,9 +60,10 @@ class BlockReader {
   std::size_t allowance_;
   Budget memory_{{.memory = unlimited}};  // the allowance bounds it, so no query fails for it
   storage::NameReader vertices_;
-  std::vector<std::unique_ptr<Column>> columns_;
+  std::vector<std::unique_ptr<Column>> columns_;  // just one, if they are equal
   std::size_t names_held_ = 0;
   bool is_full_ = false;
+  bool may_repeat_ = false;
   std::size_t first_ = 0;
   Block block_;
 };

@@ -120,7 +120,7 @@ std::span<const std::uint32_t> Block::codes(std::size_t column) const {
 }
 
 std::span<const std::string_view> Block::names(std::size_t column) const {
-  return reader_->column(column).names;
+  return reader_->column(column).names.from(0);
 }
 
 std::span<const std::uint64_t> Block::lengths() const {
@@ -182,7 +182,7 @@ void Rows::put_back(std::size_t rows) {
   if (rows > row.index_ || rows > (blocks_ ? blocks_->block().size() : 0))
     throw Error(ErrorCode::invalid_argument, "only rows of the block just drawn can be put back");
   row.index_ -= rows;
-  if (blocks_) blocks_->shorten(rows);
+  if (blocks_) blocks_->put_back(rows);
 }
 
 void Rows::forget_names() {

@@ -1,6 +1,8 @@
 #include "engine/value_codes.h"
 
 #include <algorithm>
+#include <atomic>
+#include <numeric>
 
 #include "storage/support/working_memory.h"
 
@@ -11,7 +13,11 @@ namespace {
 constexpr std::uint64_t kLookupCost = 16;
 constexpr std::uint64_t kInsertionCost = 64;
 // A larger array does not stay in the processor's cache.
-constexpr std::uint32_t kCachedEntries = 1 << 17;
+constexpr std::uint32_t kCachedEntries = 1 << 18;
+
+// Arrays that small are kept as working memory, so what one answer has spent on hashing counts
+// towards that of the next.
+constinit std::atomic<std::uint64_t> hashing_so_far{0};
 
 // Equal values come in runs, as the source of many pairs does. So many are coded at once.
 constexpr std::size_t kGroup = 16;
@@ -31,56 +37,102 @@ ValueCodes::~ValueCodes() {
 }
 
 void ValueCodes::clear() {
-  if (array_ != nullptr) {
-    for (const VertexId value : values_)
+  if (array_ != nullptr && may_repeat_) {
+    for (const VertexId value : values())
       if (raw(value) < bound_) array_[raw(value)] = 0;
   }
-  values_.clear();
+  values_.cut_to(0);
   hashed_.clear();
+  may_repeat_ = !are_distinct_;
+}
+
+void ValueCodes::expect_repeats() {
+  if (may_repeat_) return;
+  const Buffer<VertexId> known(values().begin(), values().end());
+  Buffer<std::uint32_t> codes(known.size());
+  values_.cut_to(0);
+  may_repeat_ = true;
+  encode(known, codes.data());
 }
 
 void ValueCodes::encode(std::span<const VertexId> values, std::uint32_t* codes) {
-  cost_ += kLookupCost * values.size();
-  if (array_ == nullptr && bound_ > 0 && cost_ >= bound_) make_array();
-  if (array_ == nullptr) {
-    for (std::size_t i = 0; i < values.size(); ++i)
-      codes[i] = i > 0 && values[i] == values[i - 1] ? codes[i - 1] : hashed_code(values[i]);
-    return;
+  if (!may_repeat_) {
+    std::iota(codes, codes + values.size(), static_cast<std::uint32_t>(values_.size()));
+    std::copy_n(values.data(), values.size(), values_.room(values.size()));
+    return values_.added(values.size());
   }
-  std::uint32_t* const array = array_;
-  const std::uint32_t bound = bound_;
-  if (bound > kCachedEntries) {
-    for (const VertexId value : values) __builtin_prefetch(array + std::min(raw(value), bound - 1));
-  }
-  const auto code_of = [this, array, bound](VertexId value) {
-    if (raw(value) >= bound) [[unlikely]]
-      return hashed_code(value);
-    const std::uint32_t entry = array[raw(value)];
-    return (entry != 0 ? entry : enter(value)) - 1;
-  };
-  std::size_t at = 0;
-  for (; at + kGroup <= values.size(); at += kGroup) {
-    const VertexId* const group = values.data() + at;
-    if (group[0] == group[kGroup - 1] && is_one_value(group)) {
-      std::fill_n(codes + at, kGroup, code_of(group[0]));
+  if (array_ == nullptr && array_pays(values.size())) make_array();
+  std::uint32_t largest = 0;
+  for (const VertexId value : values) largest = std::max(largest, raw(value));
+  if (array_ != nullptr && largest < bound_) return encode_by_array(values, codes);
+  for (std::size_t at = 0; at < values.size(); ++at) {
+    if (at > 0 && values[at] == values[at - 1]) {
+      codes[at] = codes[at - 1];
+    } else if (array_ != nullptr && raw(values[at]) < bound_) {
+      enter(values.subspan(at, 1), codes + at);
     } else {
-      for (std::size_t i = 0; i < kGroup; ++i) codes[at + i] = code_of(group[i]);
+      codes[at] = hashed_code(values[at]);
     }
   }
-  for (; at < values.size(); ++at) codes[at] = code_of(values[at]);
 }
 
-// Returns the value's new entry of the array.
-[[gnu::noinline]] std::uint32_t ValueCodes::enter(VertexId value) {
-  values_.push_back(value);
-  return array_[raw(value)] = static_cast<std::uint32_t>(values_.size());
+bool ValueCodes::array_pays(std::size_t values) {
+  cost_ += kLookupCost * values;
+  if (bound_ == 0) return false;
+  if (cost_ >= bound_ || bound_ > kCachedEntries) return cost_ >= bound_;
+  return hashing_so_far.fetch_add(kInsertionCost * values, std::memory_order_relaxed) >= bound_;
+}
+
+void ValueCodes::encode_by_array(std::span<const VertexId> values, std::uint32_t* codes) {
+  if (bound_ > kCachedEntries) {
+    for (const VertexId value : values) __builtin_prefetch(array_ + raw(value));
+  }
+  // New values come in stretches, in which looking up first would be in vain.
+  bool were_known = !values_.empty();
+  for (; values.size() >= kGroup; values = values.subspan(kGroup), codes += kGroup) {
+    if (were_known && look_up(values.data(), codes)) continue;
+    const std::size_t before = values_.size();
+    enter(values.first(kGroup), codes);
+    were_known = values_.size() == before;
+  }
+  enter(values, codes);
+}
+
+// False if one of the group is new.
+inline bool ValueCodes::look_up(const VertexId* group, std::uint32_t* codes) const {
+  const std::uint32_t* const array = array_;
+  if (group[0] == group[kGroup - 1] && is_one_value(group)) {
+    const std::uint32_t entry = array[raw(group[0])];
+    std::fill_n(codes, kGroup, entry - 1);
+    return entry != 0;
+  }
+  std::uint32_t all = 0;
+  for (std::size_t at = 0; at < kGroup; ++at) all |= codes[at] = array[raw(group[at])] - 1;
+  return all >> 31 == 0;
+}
+
+// Whether a value is new cannot be predicted, so it is written in any case.
+inline void ValueCodes::enter(std::span<const VertexId> values, std::uint32_t* codes) {
+  std::uint32_t* const array = array_;
+  const std::size_t before = values_.size();
+  VertexId* const by_code = values_.room(values.size()) - before;
+  auto count = static_cast<std::uint32_t>(before);
+  for (const VertexId value : values) {
+    std::uint32_t entry = array[raw(value)];
+    const std::uint32_t is_new = entry == 0 ? 1 : 0;
+    by_code[count] = value;
+    count += is_new;
+    array[raw(value)] = entry |= count & -is_new;
+    *codes++ = entry - 1;
+  }
+  values_.added(count - before);
 }
 
 std::uint32_t ValueCodes::hashed_code(VertexId value) {
   const auto [entry, is_new] =
       hashed_.try_emplace(raw(value), static_cast<std::uint32_t>(values_.size()));
   if (is_new) {
-    values_.push_back(value);
+    values_.push(value);
     cost_ += kInsertionCost;
   }
   return entry->second;
@@ -90,7 +142,7 @@ void ValueCodes::make_array() {
   array_ =
       static_cast<std::uint32_t*>(take_working_memory(bound_ * sizeof *array_, Filling::zeros));
   for (std::uint32_t code = 0; code < values_.size(); ++code)
-    if (raw(values_[code]) < bound_) array_[raw(values_[code])] = code + 1;
+    if (raw(values()[code]) < bound_) array_[raw(values()[code])] = code + 1;
 }
 
 }  // namespace waymark::detail

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cstring>
 #include <limits>
 #include <variant>
 
@@ -17,7 +18,7 @@ namespace {
 constexpr std::size_t kMostText = std::numeric_limits<std::int32_t>::max();
 constexpr std::size_t kBatchPathBytes = std::size_t{16} << 20;
 constexpr std::size_t kBlockRows = 4096;
-constexpr std::size_t kPrefetchDistance = 16;
+constexpr std::size_t kPrefetchDistance = 32;
 
 class Bits {
  public:
@@ -34,15 +35,42 @@ class Bits {
   std::size_t size_ = 0;
 };
 
+// Most names are short, and a copy that branched on their sizes would often guess wrong. So one is
+// copied as four pieces, which may overlap.
+template <std::size_t kPiece>
+void copy_in_pieces(std::string_view text, char* out) {
+  for (std::size_t piece = 0; piece < 4; ++piece) {
+    const std::size_t at = std::min(piece * kPiece, text.size() - kPiece);
+    std::memcpy(out + at, text.data() + at, kPiece);
+  }
+}
+
+void copy_name(std::string_view name, char* out) {
+  if (name.size() >= 16 && name.size() <= 64) return copy_in_pieces<16>(name, out);
+  if (name.size() >= 4 && name.size() < 16) return copy_in_pieces<4>(name, out);
+  std::copy_n(name.data(), name.size(), out);
+}
+
 class Strings {
  public:
   Strings() { offsets_.push(std::int32_t{0}); }
 
-  void push(std::string_view text) {
-    if (text.size() > kMostText - text_.size())
+  Strings(const Strings& other) : offsets_(other.offsets_.copy()), text_(other.text_.copy()) {}
+  Strings(Strings&&) = default;
+
+  void push(std::string_view text) { append({&text, 1}); }
+  void append(std::span<const std::string_view> texts) {
+    std::int32_t* offset = offsets_.extend<std::int32_t>(texts.size());
+    std::size_t end = text_.size();
+    for (const std::string_view text : texts)
+      *offset++ = static_cast<std::int32_t>(end += text.size());
+    if (end > kMostText)
       throw Failure(Fault::limit, "a row has over 2 GiB of names, which Arrow cannot hold");
-    text_.append(std::span(text));
-    offsets_.push(static_cast<std::int32_t>(text_.size()));
+    char* out = text_.extend<char>(end - text_.size());
+    for (std::size_t at = 0; at < texts.size(); out += texts[at++].size()) {
+      __builtin_prefetch(texts[std::min(at + kPrefetchDistance, texts.size() - 1)].data());
+      copy_name(texts[at], out);
+    }
   }
   std::size_t bytes() const { return text_.size() + offsets_.size(); }
   Array finish() {
@@ -57,17 +85,22 @@ class Strings {
 
 class NameColumn {
  public:
+  NameColumn() = default;
+  NameColumn(const NameColumn& other)
+      : codes_(other.codes_.copy()),
+        names_(other.names_),
+        known_(other.known_),
+        missing_(other.missing_) {}
+  NameColumn(NameColumn&&) = default;
+
   void append(std::span<const std::uint32_t> codes, std::span<const std::string_view> names) {
     codes_.append(codes);
-    for (; known_ < names.size(); ++known_) {
-      if (known_ + kPrefetchDistance < names.size())
-        __builtin_prefetch(names[known_ + kPrefetchDistance].data());
-      if (names[known_].empty()) {
-        missing_ = static_cast<std::uint32_t>(known_);
-      } else {
-        names_.push(names[known_]);
-      }
-    }
+    const auto fresh = names.subspan(std::exchange(known_, names.size()));
+    const auto empty = std::ranges::find_if(fresh, &std::string_view::empty);
+    names_.append({fresh.begin(), empty});
+    if (empty == fresh.end()) return;
+    missing_ = static_cast<std::uint32_t>(&*empty - names.data());
+    names_.append({empty + 1, fresh.end()});
   }
 
   Array finish() {
@@ -162,7 +195,8 @@ class BatchBuilder {
   bool is_full() const { return paths_ && paths_->is_full(); }
 
   void append(const Block& block) {
-    for (std::size_t column = 0; column < columns_.size(); ++column) {
+    has_equal_columns_ = columns_.size() == 2 && block.codes(0).data() == block.codes(1).data();
+    for (std::size_t column = 0; column < (has_equal_columns_ ? 1 : columns_.size()); ++column) {
       std::visit([&](auto& to) { to.append(block.codes(column), block.names(column)); },
                  columns_[column]);
     }
@@ -172,6 +206,7 @@ class BatchBuilder {
   }
 
   Array finish() {
+    if (has_equal_columns_) columns_[1].emplace<NameColumn>(std::get<NameColumn>(columns_[0]));
     std::vector<Array> children;
     children.reserve(columns_.size() + 2);
     for (auto& column : columns_)
@@ -186,6 +221,7 @@ class BatchBuilder {
   std::optional<Bytes> lengths_;
   std::unique_ptr<PathColumn> paths_;
   std::size_t size_ = 0;
+  bool has_equal_columns_ = false;  // the first then stands for both until the end
 };
 
 // Dataframes refuse two columns of one name.

@@ -56,12 +56,22 @@ class Bytes {
   }
 
   void reserve(std::size_t bytes);
+  // Adds so many values, for the caller to write.
+  template <class T>
+  T* extend(std::size_t values) {
+    if (capacity_ - size_ < values * sizeof(T)) grow(values * sizeof(T));
+    return reinterpret_cast<T*>(static_cast<char*>(data_) +
+                                std::exchange(size_, size_ + values * sizeof(T)));
+  }
   template <class T>
   void append(std::span<const T> values) {
-    if (values.empty()) return;
-    if (capacity_ - size_ < values.size_bytes()) grow(values.size_bytes());
-    std::memcpy(static_cast<char*>(data_) + size_, values.data(), values.size_bytes());
-    size_ += values.size_bytes();
+    if (!values.empty())
+      std::memcpy(extend<char>(values.size_bytes()), values.data(), values.size_bytes());
+  }
+  Bytes copy() const {
+    Bytes same;
+    same.append(std::span(static_cast<const char*>(data_), size_));
+    return same;
   }
   template <class T>
   void push(T value) {

@@ -61,7 +61,19 @@ void NameReader::hold(std::uint32_t number, std::shared_ptr<const NameRun> run) 
   runs_[number] = std::move(run);
 }
 
-void NameReader::prepare(std::span<const VertexId> vertices, unsigned threads) {
+std::size_t NameReader::glance(std::span<const VertexId> vertices, std::string_view* names,
+                               unsigned threads) {
+  read_runs(vertices, threads);
+  std::size_t missing = 0;
+  for (const VertexId vertex : vertices) {
+    const NameRun* const run = held_run(run_of(raw(vertex)));
+    *names = run != nullptr ? run->name(raw(vertex) % NameRun::kCapacity) : std::string_view();
+    missing += names++->empty() ? 1 : 0;
+  }
+  return missing;
+}
+
+void NameReader::read_runs(std::span<const VertexId> vertices, unsigned threads) {
   std::vector<std::uint32_t> due;
   for (const VertexId vertex : vertices) {
     const std::uint32_t id = raw(vertex);

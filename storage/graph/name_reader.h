@@ -34,8 +34,9 @@ class NameReader {
     return name.empty() ? find(raw(vertex)) : name;
   }
 
-  // Reads the runs that these names make worth reading, on several threads.
-  void prepare(std::span<const VertexId> vertices, unsigned threads);
+  // Gives the names that lie in runs, once it has read on several threads those that have become
+  // worth reading. It leaves the others empty, and returns how many they are.
+  std::size_t glance(std::span<const VertexId> vertices, std::string_view* names, unsigned threads);
 
   // Its memory, and the part of that in copies, which the limit does not bound.
   std::size_t bytes() const { return held_bytes_ + copied_bytes_; }
@@ -55,6 +56,7 @@ class NameReader {
     return number < runs_.size() ? runs_[number].get() : nullptr;
   }
   bool has_room(std::size_t bytes) const { return held_bytes_ + bytes <= limit_; }
+  void read_runs(std::span<const VertexId> vertices, unsigned threads);
   bool note_demand(std::uint32_t id);
   void hold(std::uint32_t number, std::shared_ptr<const NameRun> run);
   std::string_view find(std::uint32_t id);

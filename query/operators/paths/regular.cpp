@@ -10,9 +10,10 @@
 namespace waymark::query {
 namespace {
 
-// What writing out, condensing and visiting the product takes, in the units of ProductSearch::work.
+// What propagation takes, in the units of ProductSearch::work.
 constexpr double kEdgeWork = 3;
 constexpr double kNodeWork = 50;
+constexpr double kUnionWork = 16;    // to put a row together from known sets, beside its size
 constexpr double kUnsharedWork = 2;  // for each unit that searches from separate nodes would take
 
 // What searches have done, in the units of ProductSearch::work.
@@ -22,6 +23,14 @@ struct Effort {
   std::uint64_t size_bits = 0;  // the sum of the bit widths of the rows' sizes
   std::uint64_t work_bits = 0;  // and of their work
 };
+
+// In two steps, the targets of a node are a row that is at hand anyway.
+bool has_shared_work(const Automaton& automaton) {
+  const auto goes_on = [](const auto& move) { return move.next != Automaton::kNoState; };
+  return std::ranges::any_of(automaton.from(0), [&](const Automaton::Transition& first) {
+    return goes_on(first) && std::ranges::any_of(automaton.from(first.next), goes_on);
+  });
+}
 
 class Regular final : public Relation {
  public:
@@ -35,7 +44,7 @@ class Regular final : public Relation {
     total_ = {};
     size_.reset();
     retry_at_ = 0;
-    settled_ = false;
+    settled_ = !has_shared_work(machine_->automaton());
     known_.reset();
     machine_->open(bounds);
   }
@@ -157,21 +166,20 @@ class Regular final : public Relation {
     };
     const double typical_row = typical(total_.size_bits);
     const double row_work = std::sqrt(spent / rows * typical(total_.work_bits));
-    static const double X = getenv("PX") ? atof(getenv("PX")) : 1;
-    const double price = X * propagation_work(typical_row, spent / rows);
+    const double price = propagation_work(typical_row, spent / rows);
     retry_at_ = spent * 1.25;
     if (spent < price / 16) return known_;
     const Vertices starts = bounds_.sources != nullptr ? bounds_.sources->members() : sources();
     const auto most = static_cast<double>(starts.size());
     const double left =
         (bounds_.sources != nullptr ? most : std::min(expected_sources_, most)) - rows;
-    const double ahead = row_work * std::max(left, 0.0);
+    const double ahead = (row_work - kUnionWork - std::min(typical_row, row_work / 4)) * std::max(left, 0.0);
     // The sources so far may be no guide to the rest, so enough work decides it in any case.
     // Searches can use more threads, which propagation cannot.
     const double margin = context().threads > 1 ? 1.6 : 1.1;
     if (ahead < margin * price && spent < 2 * margin * price) return known_;
 
-    const double allowance = std::max(spent / rows * left, 4 * spent) * (X < 1 ? 100 : 1);
+    const double allowance = std::max(spent / rows * left, 4 * spent);
     auto known =
         propagate_targets(*machine_, starts, bounds_.targets,
                           {static_cast<std::size_t>(std::max(256.0, 16 * typical_row)), allowance});
