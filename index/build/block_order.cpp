@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <boost/sort/pdqsort/pdqsort.hpp>
 #include <numeric>
-#include <tuple>
 
 #include "storage/support/shares.h"
 
@@ -17,7 +17,8 @@ struct Place {
 
   std::uint32_t stratum() const { return static_cast<std::uint32_t>(major >> 32); }
   bool operator<(const Place& other) const {
-    return std::tie(major, rank, id) < std::tie(other.major, other.rank, other.id);
+    const auto wide = [](const Place& place) { return __uint128_t{place.major} << 64 | place.rank; };
+    return wide(*this) != wide(other) ? wide(*this) < wide(other) : id < other.id;
   }
 };
 
@@ -76,7 +77,7 @@ Numbering order_blocks(Draft& draft, std::vector<Stratum>& strata, const Workpla
   parallel_for(workplace.workers(), parts, [&](std::size_t part, unsigned) {
     const auto [low, high] = share_of(places.size(), part, parts);
     for (std::size_t at = low; at < high; ++at) places[at] = place_of(static_cast<ClassId>(at));
-    std::sort(places.data() + low, places.data() + high);
+    boost::sort::pdqsort_branchless(places.data() + low, places.data() + high);
   });
   for (std::size_t part = 1; part < parts; ++part) {
     budget.check();

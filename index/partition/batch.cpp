@@ -15,9 +15,9 @@ Batch::Batch(Budget& budget)
 
 void Batch::add(Signature::Words signature, VertexId source, Vertices targets) {
   Classes::Hashed hashed(signature);
-  const std::uint32_t kind = signatures_->intern(hashed);
+  const std::uint32_t kind = signatures_.intern(hashed);
   if (kind == kinds_.size()) {
-    hashed.items = (*signatures_)[kind];
+    hashed.items = signatures_[kind];
     kinds_.push_back({hashed});
   }
   kinds_[kind].pairs += targets.size();
@@ -59,7 +59,7 @@ void Batch::spill_segments(storage::Spill& spill, std::size_t stream) {
 
 void Batch::clear() {
   kinds_.clear();
-  signatures_.emplace(*budget_);
+  signatures_.clear();
   runs_.clear();
   targets_.clear();
   segments_.clear();

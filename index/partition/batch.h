@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <vector>
 
 #include "index/partition/classes.h"
@@ -22,7 +21,7 @@ class Batch {
   std::size_t pairs() const { return targets_.size(); }
   // Roughly.
   std::size_t bytes() const {
-    return 4 * pairs() + 20 * runs() + 100 * kinds_.size() + signatures_->item_bytes();
+    return 4 * pairs() + 20 * runs() + 100 * kinds_.size() + signatures_.item_bytes();
   }
 
   // Gives each signature its class, and adds the pairs to the classes' sizes.
@@ -53,7 +52,7 @@ class Batch {
   }
 
   Budget* budget_;
-  std::optional<Interner<std::uint32_t>> signatures_;
+  Interner<std::uint32_t> signatures_;
   Vector<Kind> kinds_;
   Buffer<PlacedRun> runs_;
   Buffer<VertexId> targets_;

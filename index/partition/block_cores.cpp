@@ -56,13 +56,12 @@ std::span<const CoreId> BlockCores::stored(ClassId id) {
   const std::span<const CoreId> inherited = inherits ? stored(ancestor) : std::span<const CoreId>();
   if (scope_->full) {
     found_ = own_pieces(signature, inherits ? closure(ancestor).all : Closure().all);
+    std::erase_if(found_, [&](const Piece& piece) { return !is_stored(piece.core); });
   } else {
     find_generators(signature, found_);
   }
   start_list(inherited);
-  for (const Piece& piece : found_) {
-    if (!scope_->full || is_stored(piece.core)) add_to_list(piece.core);
-  }
+  add_to_list(found_);
   return stored_[raw(id)] = finish_list(signature.layer());
 }
 
@@ -79,7 +78,7 @@ BlockCores::Closure BlockCores::closure(ClassId id) {
     Pieces own = own_pieces(signature, inherited.all);
     if (is_inherited) {
       start_list(inherited.all);
-      for (const Piece& piece : own) add_to_list(piece.core);
+      add_to_list(own);
       closure.all = finish_list(signature.layer());
     }
     std::erase_if(own, [&](const Piece& piece) {
@@ -110,9 +109,14 @@ void BlockCores::find_generators(Signature signature, Pieces& found) {
 }
 
 // The result lasts until the next call.
-std::span<const BlockCores::Piece> BlockCores::joins(ClassId left, ClassId right, unsigned layer) {
-  if (const auto found = joins_.find(pack(left, right)); found != joins_.end())
-    return found->second;
+inline std::span<const BlockCores::Piece> BlockCores::joins(ClassId left, ClassId right,
+                                                            unsigned layer) {
+  const auto found = joins_.find(pack(left, right));
+  return found != joins_.end() ? found->second : find_joins(left, right, layer);
+}
+
+std::span<const BlockCores::Piece> BlockCores::find_joins(ClassId left, ClassId right,
+                                                          unsigned layer) {
   const std::span<const Piece> firsts = closure(left).own;
   const std::span<const Piece> seconds = closure(right).own;
   if (classes_->sets().is_open() && firsts.size() * seconds.size() / 4 > limits_->cores)
@@ -197,14 +201,22 @@ void BlockCores::refuse_explosion(std::span<const Piece> generators, unsigned la
 }
 
 void BlockCores::start_list(std::span<const CoreId> cores) {
-  list_.clear();
   listed_in_.resize(table_->size());
   ++list_number_;
-  for (const CoreId core : cores) add_to_list(core);
+  list_.assign(cores.begin(), cores.end());
+  for (const CoreId core : cores) listed_in_[raw(core)] = list_number_;
 }
 
-void BlockCores::add_to_list(CoreId core) {
-  if (std::exchange(listed_in_[raw(core)], list_number_) != list_number_) list_.push_back(core);
+// Whether a core is new cannot be predicted, so it is written in any case.
+void BlockCores::add_to_list(std::span<const Piece> pieces) {
+  std::size_t size = list_.size();
+  list_.resize(size + pieces.size());
+  const std::uint64_t number = list_number_;
+  for (const Piece& piece : pieces) {
+    list_[size] = piece.core;
+    size += std::exchange(listed_in_[raw(piece.core)], number) != number ? 1 : 0;
+  }
+  list_.resize(size);
 }
 
 std::span<const CoreId> BlockCores::finish_list(unsigned layer) {

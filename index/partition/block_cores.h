@@ -48,6 +48,7 @@ class BlockCores {
   Closure closure(ClassId id);
   void find_generators(Signature signature, Pieces& found);
   std::span<const Piece> joins(ClassId left, ClassId right, unsigned layer);
+  [[gnu::noinline]] std::span<const Piece> find_joins(ClassId left, ClassId right, unsigned layer);
   Pieces own_pieces(Signature signature, std::span<const CoreId> inherited);
   void intersect(Piece base, std::span<const Piece> others, std::uint64_t room, unsigned layer,
                  Pieces& out);
@@ -55,7 +56,7 @@ class BlockCores {
 
   // Gathers a list of distinct cores.
   void start_list(std::span<const CoreId> cores);
-  void add_to_list(CoreId core);
+  void add_to_list(std::span<const Piece> pieces);
   std::span<const CoreId> finish_list(unsigned layer);
 
   bool is_stored(CoreId core) const;
@@ -78,7 +79,7 @@ class BlockCores {
   FlatMap<std::uint64_t, std::span<const Piece>> joins_;
 
   Pieces found_;  // scratch of stored()
-  Vector<CoreId> list_;
+  Buffer<CoreId> list_;
   Vector<std::uint64_t> listed_in_;  // by core, the last list that it was put in
   std::uint64_t list_number_ = 0;
 };

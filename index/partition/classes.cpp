@@ -1,8 +1,27 @@
 #include "index/partition/classes.h"
 
-#include "storage/store/codec.h"
+#include "storage/store/packing.h"
 
 namespace waymark::index {
+namespace {
+
+void pack_combinations(Signature signature, std::span<const BlockId> block_of,
+                       storage::Packer& out) {
+  boost::container::small_vector<std::uint64_t, 64> combinations(signature.combinations(),
+                                                                 boost::container::default_init);
+  for (std::size_t at = 0; at < combinations.size(); ++at)
+    combinations[at] = pack(block_of[raw(signature.left(at))], block_of[raw(signature.right(at))]);
+  std::sort(combinations.data(), combinations.data() + combinations.size());
+  std::uint64_t previous = 0;
+  for (const std::uint64_t combination : combinations) {
+    const auto step = static_cast<std::uint32_t>((combination >> 32) - (previous >> 32));
+    out.varint(step);
+    out.varint(static_cast<std::uint32_t>(combination - (step == 0 ? previous : 0)));
+    previous = combination;
+  }
+}
+
+}  // namespace
 
 Classes::Classes(const SequenceFilter& filter, Budget& budget)
     : signatures_(budget), sets_(filter), sequences_(Allocator(budget)) {}
@@ -26,27 +45,17 @@ SetId Classes::sequences(ClassId id) {
 
 void Classes::encode(ClassId id, std::span<const BlockId> block_of, std::string& out) const {
   const Signature signature = (*this)[id];
-  out.clear();
-  storage::put_varint(out, Signature::first_word(signature.layer(), signature.is_loop()));
+  out.resize(storage::Packer::kLongest * (2 + signature.tail().size()) + storage::Packer::kOverrun);
+  storage::Packer packer(out.data());
+  packer.varint(Signature::first_word(signature.layer(), signature.is_loop()));
   if (signature.layer() == 1) {
-    for (const std::uint32_t code : signature.tail()) storage::put_varint(out, code);
-    return;
+    for (const std::uint32_t code : signature.tail()) packer.varint(code);
+  } else {
+    const ClassId ancestor = signature.ancestor();
+    packer.varint(ancestor == ClassId::none ? 0 : raw(block_of[raw(ancestor)]) + 1);
+    pack_combinations(signature, block_of, packer);
   }
-  const ClassId ancestor = signature.ancestor();
-  storage::put_varint(out, ancestor == ClassId::none ? 0 : raw(block_of[raw(ancestor)]) + 1);
-  boost::container::small_vector<std::uint64_t, 64> combinations;
-  for (std::size_t at = 0; at < signature.combinations(); ++at) {
-    combinations.push_back(
-        pack(block_of[raw(signature.left(at))], block_of[raw(signature.right(at))]));
-  }
-  std::ranges::sort(combinations);
-  std::uint64_t previous = 0;
-  for (const std::uint64_t combination : combinations) {
-    const std::uint64_t step = (combination >> 32) - (previous >> 32);
-    storage::put_varint(out, step);
-    storage::put_varint(out, static_cast<std::uint32_t>(combination - (step == 0 ? previous : 0)));
-    previous = combination;
-  }
+  out.resize(static_cast<std::size_t>(packer.next() - out.data()));
 }
 
 }  // namespace waymark::index

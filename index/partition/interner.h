@@ -40,7 +40,7 @@ class Arena {
     const std::span<T> place = free_.first(items.size());
     free_ = free_.subspan(items.size());
     size_ += items.size();
-    std::ranges::copy(items, place.begin());
+    std::copy_n(items.data(), items.size(), place.data());
     return place;
   }
 
@@ -79,6 +79,13 @@ class Interner {
     arrays_.push_back(arena_.add(array.items));
     slots_.insert(Slot{id, array.hash});
     return id;
+  }
+
+  // Keeps the room of its table.
+  void clear() {
+    slots_.clear();
+    arrays_.clear();
+    arena_ = Arena<T>(arrays_.get_allocator());
   }
 
   std::span<const T> operator[](std::uint32_t id) const { return arrays_[id]; }

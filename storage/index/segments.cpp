@@ -62,8 +62,8 @@ void ChunkAssembler::add(BlockId block, Segment segment) {
 
   Packer out(pairs_.data() + pair_bytes_);
   put_pair(out, segment.first(), sizes_.back() > 0 ? &last_ : nullptr);
-  pair_bytes_ =
-      static_cast<std::size_t>(std::ranges::copy(segment.rest(), out.next()).out - pairs_.data());
+  const char* const end = std::copy_n(segment.rest().data(), segment.rest().size(), out.next());
+  pair_bytes_ = static_cast<std::size_t>(end - pairs_.data());
   sizes_.back() += segment.pairs();
   last_ = segment.last();
 }

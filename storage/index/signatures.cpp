@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "storage/store/codec.h"
 
@@ -48,27 +49,32 @@ std::uint32_t signature_buckets_for(std::uint64_t signatures) {
 }
 
 SignatureLoader::SignatureLoader(std::uint32_t buckets, Budget& budget)
-    : buckets_(buckets), entries_(budget), places_(budget) {}
+    : buckets_(buckets), places_(budget) {}
 
 void SignatureLoader::add(std::string_view signature, BlockId block) {
   entry_.clear();
   put_entry(entry_, signature, block);
-  const std::size_t start = entries_.size();
-  entries_.resize(start + entry_.size());
-  std::ranges::copy(entry_, entries_.data() + start);
+  if (pieces_.empty() || pieces_.back().size() + entry_.size() > pieces_.back().capacity()) {
+    const std::size_t bytes = std::size_t{1024} << std::min<std::size_t>(pieces_.size(), 10);
+    pieces_.emplace_back(places_.get_allocator()).reserve(std::max(bytes, entry_.size()));
+  }
+  Buffer<char>& piece = pieces_.back();
+  piece.resize(piece.size() + entry_.size());
+  entry_.copy(piece.data() + piece.size() - entry_.size(), entry_.size());
   places_.push_back({bucket_of(signature, buckets_), static_cast<std::uint32_t>(entry_.size())});
 }
 
 void SignatureLoader::finish(Transaction& transaction) {
-  Vector<std::size_t> ends(std::size_t{buckets_} + 1, entries_.get_allocator());
+  Vector<std::size_t> ends(std::size_t{buckets_} + 1, places_.get_allocator());
   for (const Place& place : places_) ends[place.bucket + 1] += place.size;
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  Buffer<char> sorted(entries_.size(), entries_.get_allocator());
-  const char* entry = entries_.data();
-  for (const Place& place : places_) {
-    std::copy_n(entry, place.size, sorted.data() + ends[place.bucket]);
-    ends[place.bucket] += place.size;
-    entry += place.size;
+  Buffer<char> sorted(ends.back(), places_.get_allocator());
+  const Place* place = places_.data();
+  for (const Buffer<char>& piece : std::exchange(pieces_, {})) {
+    for (std::size_t at = 0; at < piece.size(); at += place++->size) {
+      std::copy_n(piece.data() + at, place->size, sorted.data() + ends[place->bucket]);
+      ends[place->bucket] += place->size;
+    }
   }
   FamilyWriter& out = transaction.replace(Family::signatures);
   std::size_t start = 0;

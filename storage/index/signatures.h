@@ -41,7 +41,7 @@ class SignatureLoader {
   };
   std::uint32_t buckets_;
   std::string entry_;
-  Buffer<char> entries_;
+  std::vector<Buffer<char>> pieces_;  // of whole entries, so that growing copies none
   Buffer<Place> places_;
 };
 
