@@ -1,7 +1,9 @@
 #include "query/logic/automaton.h"
 
 #include <algorithm>
+#include <boost/container/small_vector.hpp>
 #include <map>
+#include <numeric>
 #include <set>
 #include <tuple>
 #include <utility>
@@ -14,6 +16,7 @@ namespace {
 
 using Transition = Automaton::Transition;
 using States = Vector<Vector<Transition>>;
+using Numbers = boost::container::small_vector<std::uint32_t, 16>;  // one for each state
 
 constexpr std::uint32_t kNoState = Automaton::kNoState;
 constexpr std::uint32_t kEmptyWord = ~std::uint32_t{0};  // as a letter
@@ -57,12 +60,17 @@ std::uint64_t unrolled_size(const Path& path, std::uint64_t limit) {
 class Construction {
  public:
   Construction(std::uint32_t unroll_limit, const Splitter& split, Budget& budget)
-      : states(2, Vector<Transition>(budget), budget),
+      : states(budget),
         letters(budget),
         unroll_limit_(unroll_limit),
         split_(split),
         numbers_(budget),
-        pacer_(budget) {}
+        pacer_(budget) {
+    constexpr std::size_t kUsualStates = 8;
+    states.reserve(kUsualStates);
+    letters.reserve(kUsualStates);
+    while (states.size() <= kFinal) add_state();
+  }
 
   void connect(const Path& path, std::uint32_t from, std::uint32_t to) {
     if (is<Nothing>(path)) return;
@@ -127,14 +135,14 @@ class Construction {
 // Returns whether the empty word matches; or none, with nothing changed, if the allowance ran out.
 std::optional<bool> remove_empty_moves(States& states, Allowance allowance) {
   States direct(states.size(), Vector<Transition>(states.get_allocator()), states.get_allocator());
-  std::vector<bool> final(states.size());
-  std::vector<std::uint32_t> seen_from(states.size(), kNoState);
-  std::vector<std::uint32_t> closure;
+  Numbers final(states.size(), 0);
+  Numbers seen_from(states.size(), kNoState);
+  Numbers closure;
   for (std::uint32_t state = 0; state < states.size(); ++state) {
     closure = {state};
     seen_from[state] = state;
     for (std::size_t next = 0; next < closure.size(); ++next) {
-      if (closure[next] == kFinal) final[state] = true;
+      if (closure[next] == kFinal) final[state] = 1;
       if (!allowance.spend(states[closure[next]].size())) return std::nullopt;
       for (const Transition& move : states[closure[next]]) {
         if (move.letter != kEmptyWord) {
@@ -146,22 +154,29 @@ std::optional<bool> remove_empty_moves(States& states, Allowance allowance) {
     }
   }
   for (Vector<Transition>& moves : direct)
-    for (Transition& move : moves) move.accepts = final[move.next];
+    for (Transition& move : moves) move.accepts = final[move.next] != 0;
   states = std::move(direct);
-  return final[kStart];
+  return final[kStart] != 0;
 }
 
 // Sends every move to the first of the states that have the same moves, until no more are alike.
 void merge_equal_states(States& states, Allowance allowance) {
-  const auto by_moves = [&](std::uint32_t a, std::uint32_t b) { return states[a] < states[b]; };
-  std::vector<std::uint32_t> stand_in(states.size());
+  const auto by_moves = [&](std::uint32_t a, std::uint32_t b) {
+    return std::tie(states[a], a) < std::tie(states[b], b);
+  };
+  Numbers stand_in(states.size());
+  Numbers order(states.size());
+  std::iota(order.begin(), order.end(), 0);
   for (bool merged = true, may_go_on = true; merged && may_go_on;) {
     merged = false;
-    std::set<std::uint32_t, decltype(by_moves)> firsts(by_moves);
     for (std::uint32_t state = 0; state < states.size(); ++state) {
       may_go_on = allowance.spend(states[state].size() + 1);
       sort_unique(states[state]);
-      stand_in[state] = *firsts.insert(state).first;
+    }
+    std::sort(order.begin(), order.end(), by_moves);
+    for (std::size_t at = 0; at < order.size(); ++at) {
+      const bool repeats = at > 0 && states[order[at]] == states[order[at - 1]];
+      stand_in[order[at]] = repeats ? stand_in[order[at - 1]] : order[at];
     }
     for (Vector<Transition>& moves : states) {
       for (Transition& move : moves) {
@@ -175,8 +190,10 @@ void merge_equal_states(States& states, Allowance allowance) {
 // Numbers the first `kept` states as they are, and then those that they reach, breadth first. Drops
 // the states with no moves.
 void pack(const States& states, std::uint32_t kept, Automaton& automaton) {
-  std::vector<std::uint32_t> order;
-  std::vector<std::uint32_t> number(states.size(), kNoState);
+  Numbers order;
+  Numbers number(states.size(), kNoState);
+  automaton.transitions.reserve(states.size());
+  automaton.first.reserve(states.size() + 1);
   for (std::uint32_t state = 0; state < kept; ++state) order.push_back(number[state] = state);
   for (std::size_t i = 0; i < order.size(); ++i) {
     for (const Transition& move : states[order[i]]) {

@@ -38,12 +38,14 @@ Path make(PathNode::Form form, Budget* budget = nullptr) {
   };
   node->forms_within = 1U << node->form.index();
   mix(node->form.index());
-  mix(details(path).first << 20 ^ details(path).second);
+  const auto [detail, other_detail] = details(path);
+  const std::span<const Path> parts = parts_of(path);
+  mix(detail << 20 ^ other_detail);
   for (const Arc arc : arcs_of(path)) mix(arc.code());
   for (const VertexId vertex : vertices_of(path)) mix(raw(vertex));
   if (is<Condition>(path)) mix(std::hash<std::string_view>()(condition_of(path)));
   std::uint64_t size = 1;
-  for (const Path& part : parts_of(path)) {
+  for (const Path& part : parts) {
     mix(part->hash);
     size += part->size;
     node->depth = std::max(node->depth, part->depth + 1);
@@ -61,7 +63,7 @@ Path make(PathNode::Form form, Budget* budget = nullptr) {
   node->budget = budget;
   if (budget == nullptr) return path;
   budget->check();
-  node->charge.emplace(*budget, sizeof(PathNode) + 48 + parts_of(path).size_bytes() +
+  node->charge.emplace(*budget, sizeof(PathNode) + 48 + parts.size_bytes() +
                                     arcs_of(path).size_bytes() + vertices_of(path).size_bytes());
   return path;
 }
@@ -77,6 +79,7 @@ template <class Form>
 void flatten(std::vector<Path>& parts) {
   if (std::ranges::none_of(parts, is<Form>)) return;
   std::vector<Path> flat;
+  flat.reserve(2 * parts.size());
   for (Path& part : parts) {
     if (const Form* nested = as<Form>(part)) {
       flat.insert(flat.end(), nested->parts.begin(), nested->parts.end());

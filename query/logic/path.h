@@ -89,6 +89,8 @@ struct PathNode {
   // rewriting of paths is charged, and can be cancelled.
   Budget* budget = nullptr;
   std::optional<Charge> charge{};
+  // Kept by the rewriter, so that it does not go through a part again.
+  mutable bool is_tidy = false;
 };
 
 inline constexpr std::uint32_t kMaxPathSize = 1'000'000;

@@ -18,6 +18,7 @@ constexpr std::size_t kStridesInRound = 512;  // for each thread
 constexpr std::size_t kBlocksInRound = 16;    // likewise
 // Rows that come faster than this gain nothing from a thread, as they then cross between caches.
 constexpr std::chrono::nanoseconds kCheapRow = 2ns;
+constexpr unsigned kUntimedBlocks = 8;
 // With lengths, paths and spare room. All buffers together get a small share of the memory left.
 constexpr std::size_t kBytesForCell = 32;
 constexpr std::size_t kShareOfMemory = 8;
@@ -90,7 +91,9 @@ void Crew::record(std::chrono::nanoseconds spent, std::size_t vertices, std::uin
 
 RowBlock Crew::run_alone() {
   auto& [worker, todo] = seats_.front();
-  const Clock::time_point started = Clock::now();
+  // Where rows have been far cheaper than those that threads help with, a look now and then will do.
+  const bool is_timed = untimed_ == 0 || --untimed_ == 0;
+  const Clock::time_point started = is_timed ? Clock::now() : Clock::time_point();
   todo = left_.first(std::min(stride_, left_.size()));
   const std::size_t offered = todo.size();
   RowBlock block;
@@ -105,7 +108,10 @@ RowBlock Crew::run_alone() {
   }
   const std::size_t taken = offered - std::exchange(todo, {}).size();
   left_ = left_.subspan(taken);
-  if (!left_.empty()) record(Clock::now() - started, taken, block.size);
+  if (left_.empty() || !is_timed) return block;
+  const std::chrono::nanoseconds spent = Clock::now() - started;
+  record(spent, taken, block.size);
+  if (4 * spent < kCheapRow * static_cast<std::int64_t>(block.size)) untimed_ = kUntimedBlocks;
   return block;
 }
 

@@ -52,7 +52,11 @@ Outline::Outline(std::string_view text, const syntax::Program& tree, Budget& bud
     for (const syntax::Atom& atom : rule.body) find_use(atom, entries_[*find(rule.head)].uses);
   std::vector<Use> uses;
   if (tree.expression) find_uses(*tree.expression, false, uses);
-  if (entries_.size() > 1 || entries_[0].is_head()) form_groups(budget);
+  if (entries_.size() > 1 || (entries_[0].is_head() && !entries_[0].uses.empty())) {
+    form_groups(budget);
+  } else if (entries_[0].is_head()) {
+    find_label_columns(entries_[0]);
+  }
   check_computed_columns();
 }
 

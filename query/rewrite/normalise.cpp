@@ -59,6 +59,7 @@ void spell_out(const Rounds& rounds, std::vector<Path>& steps) {
 // `(x/y)*/x`, it first moves as far to the left as it can, and then has all of them on its right.
 Path join_repetitions(std::span<const Path> steps) {
   std::vector<Path> done;
+  done.reserve(steps.size() + 1);
   std::vector<Path> ahead(steps.rbegin(), steps.rend());
   const auto take = [](std::vector<Path>& from) {
     Path last = std::move(from.back());
@@ -175,8 +176,9 @@ Path normal_meet(const Path& path) {
   return meet(std::move(parts));
 }
 
-Path tidy(const Path& path, Evidence evidence) {
-  if (!contains<Repeat, Choice, Meet, Test, Constant, Condition, Difference>(path)) return path;
+Path tidy(const Path& path, Evidence evidence);
+
+Path tidy_anew(const Path& path, Evidence evidence) {
   Path tidied = change_parts(path, [&](const Path& part) {
     const bool only_filters =
         is<Test>(path) || (is<Meet, Difference>(path) && &part != parts_of(path).data());
@@ -188,6 +190,15 @@ Path tidy(const Path& path, Evidence evidence) {
   if (is<Concat>(tidied) && std::ranges::any_of(parts_of(tidied), is<Repeat>))
     tidied = join_repetitions(parts_of(tidied));
   return sort_tests(tidied);
+}
+
+Path tidy(const Path& path, Evidence evidence) {
+  if (!contains<Repeat, Choice, Meet, Test, Constant, Condition, Difference>(path)) return path;
+  if (path->is_tidy) return path;
+  Path tidied = tidy_anew(path, evidence);
+  if (!same(tidied, path)) return tidied;
+  path->is_tidy = evidence == Evidence::none;
+  return path;
 }
 
 std::ptrdiff_t labels_in(const index::Cpq& query) {

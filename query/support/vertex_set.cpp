@@ -82,6 +82,17 @@ std::size_t VertexSet::insert_rows(const PairTable& table, Vertices sources, Pac
   return pairs;
 }
 
+void VertexSet::insert_targets(const PairTable& table, Pacer& pacer) {
+  pacer.tick(table.size() + words_.size());
+  // Room comes first, so that a failure leaves no bit set whose vertex is not listed.
+  const std::size_t most = std::min(table.size(), 64 * words_.size()) + bits::kExpandSlack;
+  if (size_ + most > slots_.size()) grow(most);
+  bits::Word* const words = words_.data();
+#pragma GCC unroll 4
+  for (const VertexId target : table.targets()) bits::set(words, raw(target));
+  size_ = bits::expand(words, words_.size(), 0, slots_.data());
+}
+
 // Where many vertices fall in few words, each bit that is set waits for the one before. Writing a
 // byte waits for nothing.
 std::size_t VertexSet::insert_by_marks(const RowBatch& begun, const PairTable& table,

@@ -94,6 +94,8 @@ class VertexSet {
   static constexpr std::size_t kSeveralRows = 5;
   // Inserts the rows of all the sources, which must not lie in this set, and returns their length.
   std::size_t insert_rows(const PairTable& table, Vertices sources, Pacer& pacer);
+  // The same for all its rows, after which the members ascend.
+  void insert_targets(const PairTable& table, Pacer& pacer);
   // Inserts the rows of the members from position `next` on, the new ones included, and moves
   // `next` past them. It stops early if `widest` of them are waiting. Returns the length of the
   // rows.

@@ -25,9 +25,26 @@ Listing::Listing(const JoinPlan& plan, Candidates& candidates, bool starts_small
       tables_(plan.links.size()),
       pair_allowance_(
           std::min<std::size_t>(kPairsInBatch, context.budget.memory_limit() / kBytesForPair)) {
-  if (!calibrate()) return;
+  is_whole_ = is_clique_of_labels();
+  if (is_whole_) {
+    for (const std::uint32_t link : plan.levels[0].outgoing)
+      if (!apply_test(domain(0), *plan.links[link].atom.starts)) return;
+    domain(0)->sort();
+  } else if (!calibrate()) {
+    return;
+  }
   waiting_ = domain(0)->members();
-  batch_size_ = first_batch_size(starts_small);
+  batch_size_ = is_whole_ ? waiting_.size() : first_batch_size(starts_small);
+}
+
+// Where every two variables are linked, each is checked against all before it as it is bound. If
+// nothing else narrows them, calibrating would take longer than passing over the dead ends does.
+bool Listing::is_clique_of_labels() const {
+  for (std::size_t level = 0; level < plan_.levels.size(); ++level)
+    if (domain(level) || plan_.levels[level].incoming.size() < level) return false;
+  return plan_.levels.size() > 2 && std::ranges::all_of(plan_.links, [](const auto& link) {
+           return is<Arc>(link.atom.path);
+         });
 }
 
 bool Listing::calibrate() {
@@ -72,6 +89,9 @@ bool Listing::next_batch() {
   const bool is_first = batch_.empty();
   batch_ = waiting_.first(std::min(batch_size_, waiting_.size()));
   waiting_ = waiting_.subspan(batch_.size());
+  for (std::size_t link = 0; is_whole_ && link < tables_.size(); ++link)
+    tables_[link] = tabulate(*plan_.links[link].atom.forward.pairs, {});
+  if (is_whole_) return true;
 
   std::vector<Domain> reached(plan_.levels.size());
   // The first variable may take values that are no vertices.

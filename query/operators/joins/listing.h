@@ -31,6 +31,7 @@ class Listing {
 
  private:
   Domain& domain(std::size_t level) const { return candidates_[plan_.levels[level].variable]; }
+  bool is_clique_of_labels() const;
   bool calibrate();
   std::size_t first_batch_size(bool starts_small) const;
   std::size_t list_level(std::size_t level, std::vector<Domain>& reached);
@@ -40,6 +41,7 @@ class Listing {
   Candidates& candidates_;
   Context& context_;
   std::vector<std::shared_ptr<const PairTable>> tables_;
+  bool is_whole_ = false;  // whether the tables are those of the labels, in one batch
   Vertices batch_;
   Vertices waiting_;
   std::size_t batch_size_ = 0;

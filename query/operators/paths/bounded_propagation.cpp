@@ -27,6 +27,14 @@ KnownTargets::KnownTargets(const Machine& machine)
     if (move.next != Automaton::kNoState && states_[move.next].accepts) move.accepts = false;
 }
 
+// If so, whatever has a vertex among its targets reaches the one node of that vertex which accepts,
+// and so has all of that node's set.
+bool KnownTargets::has_one_way_to_accept() const {
+  return std::ranges::count_if(states_, &State::accepts) == 1 &&
+         std::ranges::none_of(automaton_.transitions, &Automaton::Transition::accepts) &&
+         (states_[0].accepts || !automaton_.nullable);
+}
+
 // Calls on_nodes(state, vertices) for the nodes after this one whose states are not passed, for as
 // long as that returns true, and on_accepted(vertices) for the targets on the way.
 template <class OnNodes, class OnAccepted>
@@ -57,6 +65,7 @@ class Propagation {
         targets_(targets),
         room_(budget_.memory_left()),
         known_(machine),
+        has_keys_(known_.has_one_way_to_accept()),
         labels_(known_.labels_),
         product_(machine, known_.automaton_, labels_, targets, room_ / 4),
         union_(known_.sets_, machine.context()),
@@ -137,17 +146,18 @@ class Propagation {
     union_.clear();
     bool is_light =
         union_.add_sets(component.successors, [&](ProductNode next) { return labels_[next]; });
+    std::optional<VertexId> key;
     if (is_light) {
       union_.add(component.accepted);
       for (const ProductNode node : component.nodes) {
         const VertexId vertex = labels_.vertex_of(node);
         if (known_.states_[labels_.state_of(node)].accepts &&
             (targets_ == nullptr || targets_->contains(vertex)))
-          union_.add({&vertex, 1});
+          union_.add({&key.emplace(vertex), 1});
       }
       is_light = union_.finish(bound_);
     }
-    const SetId set = is_light ? known_.sets_.add(union_) : kHeavy;
+    const SetId set = is_light ? known_.sets_.add(union_, has_keys_ ? key : std::nullopt) : kHeavy;
     for (const ProductNode node : component.nodes) labels_.set(node, set);
 
     const std::size_t work = union_.work() + kNodeTicks * component.nodes.size();
@@ -179,6 +189,7 @@ class Propagation {
   const VertexSet* targets_;
   std::uint64_t room_;
   KnownTargets known_;
+  bool has_keys_;
   ProductLabels& labels_;
   ProductGraph product_;
   SetUnion union_;

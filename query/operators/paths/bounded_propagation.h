@@ -53,6 +53,7 @@ class KnownTargets {
   };
 
   explicit KnownTargets(const Machine& machine);
+  bool has_one_way_to_accept() const;
   bool start_has_rows() const { return !states_[0].accepts || automaton_.nullable; }
   template <class OnNodes, class OnAccepted>
   bool walk(std::uint32_t state, VertexId vertex, Letters letters, const OnNodes& on_nodes,

@@ -1,6 +1,7 @@
 #include "query/operators/paths/loops.h"
 
 #include <algorithm>
+#include <optional>
 
 #include "query/operators/scan.h"
 
@@ -78,23 +79,57 @@ class Loops final : public Relation {
   std::vector<RelationPtr> tests_;
 };
 
-class Reached final : public TableRelation {
+class MemberReader final : public RowReader {
+ public:
+  explicit MemberReader(const VertexSet& members) : members_(members) {}
+
+  bool may_have_row(VertexId source) const override { return members_.contains(source); }
+  std::size_t sift(Vertices sources, const VertexSet* among, VertexId* out, Pacer& pacer) override {
+    pacer.tick(sources.size());
+    const std::size_t kept = members_.sift(sources, out);
+    return among != nullptr ? among->sift({out, kept}, out) : kept;
+  }
+
+ private:
+  Vertices find(VertexId source) override {
+    vertex_ = source;
+    return {&vertex_, members_.contains(source) ? 1U : 0U};
+  }
+
+  const VertexSet& members_;
+  VertexId vertex_{};
+};
+
+// It makes no table unless it is asked for one, as that takes time in the size of the graph.
+class Reached final : public Relation {
  public:
   Reached(Spec spec, RelationPtr backward)
-      : TableRelation(std::move(spec)), backward_(std::move(backward)) {}
+      : Relation(std::move(spec)), backward_(std::move(backward)) {}
+
+  void open(Bounds /*bounds*/) override {
+    if (reached_) return;
+    backward_->open({});
+    reached_ = image_of(*backward_, backward_->sources());
+    reached_->sort();
+  }
+
+  Vertices sources() override { return reached_->members(); }
+  ReaderPtr reader() override { return std::make_unique<MemberReader>(*reached_); }
+
+  std::shared_ptr<const PairTable> pairs(Bounds bounds, double /*most_work*/) override {
+    if (bounds == Bounds{})
+      return std::make_shared<const PairTable>(PairTable::diagonal(sources(), context().budget));
+    VertexSet kept = *reached_;
+    for (const VertexSet* bound : {bounds.sources, bounds.targets})
+      if (bound != nullptr) kept.intersect(*bound);
+    return diagonal(std::move(kept), context().budget);
+  }
 
  private:
   PlanNode plan() override { return {"the targets of", spec().rows, {backward_->explain()}}; }
 
-  std::shared_ptr<const PairTable> compute(Bounds bounds) override {
-    backward_->open({});
-    VertexSet reached = image_of(*backward_, backward_->sources());
-    for (const VertexSet* bound : {bounds.sources, bounds.targets})
-      if (bound != nullptr) reached.intersect(*bound);
-    return diagonal(std::move(reached), context().budget);
-  }
-
   RelationPtr backward_;
+  std::optional<VertexSet> reached_;
 };
 
 }  // namespace

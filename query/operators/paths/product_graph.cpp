@@ -71,7 +71,12 @@ Buffer<ProductNode> ProductGraph::after(ProductNodes nodes) {
   VertexSet reached = context_.empty_set();
   for (std::size_t at = 0; at < steps.size(); ++at) {
     const auto& [move, from] = steps[at];
-    letters_[move.letter]->image(from, reached, pacer_);
+    RowReader& letter = *letters_[move.letter];
+    if (letter.table() != nullptr && std::ranges::equal(from, letter.table()->sources())) {
+      reached.insert_targets(*letter.table(), pacer_);
+    } else {
+      letter.image(from, reached, pacer_);
+    }
     if (at + 1 < steps.size() && steps[at + 1].move.next == move.next) continue;
     reached.sort();
     found.resize(found.size() + reached.size());

@@ -7,9 +7,9 @@
 namespace waymark::query {
 namespace {
 
-constexpr std::size_t kMostParts = 24;
+constexpr std::size_t kMostParts = 16;
 // So many inputs are taken by size, as a large one is likely to have others among its parts.
-constexpr int kChosenInputs = 4;
+constexpr int kChosenInputs = 3;
 
 }  // namespace
 
@@ -18,12 +18,11 @@ SharedSets::SharedSets(Context& context)
       arena_(context.budget),
       sets_(1, Set{}, context.budget) {}
 
-SetId SharedSets::add(SetUnion& made) {
+SetId SharedSets::add(SetUnion& made, std::optional<VertexId> key) {
   if (made.size() == sets_[made.largest_].size) return made.largest_;
-  Set set{.size = static_cast<std::uint32_t>(made.size())};
+  Set set{.size = static_cast<std::uint32_t>(made.size()), .key = key};
   set.part_count = static_cast<std::uint32_t>(std::min(made.inputs_.size(), kMostParts));
-  const std::size_t bytes =
-      is_dense(set) ? words_ * sizeof(bits::Word) : set.size * sizeof(VertexId);
+  const std::size_t bytes = bytes_of(set);
   auto* const memory = static_cast<char*>(arena_.allocate(bytes + set.part_count * sizeof(SetId)));
   auto* const words = reinterpret_cast<bits::Word*>(memory);
   auto* const parts = reinterpret_cast<SetId*>(memory + bytes);
@@ -38,7 +37,6 @@ SetId SharedSets::add(SetUnion& made) {
   made.work_ += bytes / 16;
   std::copy_n(made.inputs_.data(), set.part_count, parts);
   set.items = memory;
-  set.parts = parts;
   sets_.push_back(set);
   return static_cast<SetId>(sets_.size() - 1);
 }
@@ -79,7 +77,7 @@ inline SetId SetUnion::largest_left() const {
 inline void SetUnion::cross_out(SetId set) {
   Stamp* const stamps = set_stamps_.data();
   stamps[set] = 0;
-  for (const SetId part : std::span(sets_[set].parts, sets_[set].part_count)) stamps[part] = 0;
+  for (const SetId part : sets_.parts_of(sets_[set])) stamps[part] = 0;
 }
 
 bool SetUnion::finish(std::size_t most) {
@@ -130,6 +128,7 @@ inline void SetUnion::add_largest(Vertices vertices) {
 
 // The largest came first, so a bitset never meets a list that is still being made.
 inline void SetUnion::take(const SharedSets::Set& set) {
+  if (set.key && has(*set.key)) return;
   if (words_ == nullptr) return add(set.list());
   if (!sets_.is_dense(set)) return set_bits(set.list());
   bits::unite(own_words(), set.words(), word_count_);

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "query/operators/relation.h"
@@ -24,9 +25,9 @@ class SharedSets {
     const bits::Word* words() const { return static_cast<const bits::Word*>(items); }
 
     const void* items = nullptr;
-    const SetId* parts = nullptr;  // some of the sets that it was made from
     std::uint32_t size = 0;
     std::uint32_t part_count = 0;
+    std::optional<VertexId> key{};
   };
 
   explicit SharedSets(Context& context);
@@ -39,17 +40,28 @@ class SharedSets {
   std::size_t least_dense() const { return words_ / 2 + 8; }
   bool is_dense(const Set& set) const { return set.size >= least_dense(); }
 
-  // Of a finished union, which gets no set of its own if it equals one of its inputs.
-  SetId add(SetUnion& made);
+  // Some of the sets that it was made from. They lie after its items.
+  std::span<const SetId> parts_of(const Set& set) const {
+    return {reinterpret_cast<const SetId*>(static_cast<const char*>(set.items) + bytes_of(set)),
+            set.part_count};
+  }
+
+  // Of a finished union, which gets no set of its own if it equals one of its inputs. A key is a
+  // member that no later union will have without having all the others too.
+  SetId add(SetUnion& made, std::optional<VertexId> key = {});
 
  private:
+  std::size_t bytes_of(const Set& set) const {
+    return is_dense(set) ? words_ * sizeof(bits::Word) : set.size * sizeof(VertexId);
+  }
+
   std::size_t words_;
   Arena arena_;
   Buffer<Set> sets_;
 };
 
 // The union of some vertices and shared sets. It copies nothing while that equals one set, and
-// skips a set that is a part of another.
+// skips a set that is a part of another, or whose key it has.
 class SetUnion {
  public:
   SetUnion(const SharedSets& sets, Context& context);
@@ -118,6 +130,9 @@ class SetUnion {
   using Stamp = std::uint16_t;
 
   void renew_stamps();
+  bool has(VertexId vertex) const {
+    return words_ != nullptr ? bits::test(words_, raw(vertex)) : vertex_stamps_[raw(vertex)] == stamp_;
+  }
   SetId largest_left() const;
   void cross_out(SetId set);
   void add_largest(Vertices vertices);
