@@ -10,6 +10,8 @@ function(waymark_configure target)
                          "$<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread;-Wno-restrict>")
   # It also takes a source that is included for a header, where a private type would be a mistake.
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  # A short loop that happens to lie across two lines of the cache takes twice as long.
+  target_compile_options(${target} PRIVATE -falign-loops=32)
   if(WAYMARK_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${WAYMARK_SANITIZE}
                            -fno-sanitize-recover=all -fno-omit-frame-pointer)

@@ -28,7 +28,8 @@ BlockReader::BlockReader(std::shared_ptr<Answer> answer)
   const bool arrays_fit = columns * bound * sizeof(std::uint32_t) <= allowance_;
   columns_.reserve(columns);
   while (columns_.size() < columns)
-    columns_.push_back(std::make_unique<Column>(arrays_fit ? bound : 0, answer_->is_key(columns_.size()), memory_));
+    columns_.push_back(std::make_unique<Column>(arrays_fit ? bound : 0,
+                                                answer_->is_key(columns_.size()), memory_));
   block_.reader_ = this;
 }
 

@@ -75,10 +75,11 @@ Database Database::open(const std::filesystem::path& folder, const OpenOptions& 
     // Opening keeps one core busy for about as long as the first query's page faults would.
     static std::atomic_flag has_opened;
     std::unique_ptr<detail::Engine> engine;
-    parallel_for(has_opened.test_and_set() ? 1 : thread_count(0), 2, [&](std::size_t task, unsigned worker) {
-      if (task == 0) engine = std::make_unique<detail::Engine>(folder, options);
-      if (worker != 0) take_first_faults();
-    });
+    parallel_for(has_opened.test_and_set() ? 1 : thread_count(0), 2,
+                 [&](std::size_t task, unsigned worker) {
+                   if (task == 0) engine = std::make_unique<detail::Engine>(folder, options);
+                   if (worker != 0) take_first_faults();
+                 });
     return Database(std::move(engine));
   });
 }

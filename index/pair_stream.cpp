@@ -22,7 +22,8 @@ void copy_wide(VertexId* to, const VertexId* from) {
 }  // namespace
 
 PairStream::PairStream(const storage::View& view, std::uint32_t block_bound,
-                       const storage::BlockSet& blocks, bool is_first_time, unsigned threads, const Budget& budget)
+                       const storage::BlockSet& blocks, bool is_first_time, unsigned threads,
+                       const Budget& budget)
     : readers_(is_first_time ? threads : 1, storage::BlockReader(view, block_bound)),
       blocks_(&blocks),
       is_first_time_(is_first_time),

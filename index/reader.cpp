@@ -145,8 +145,9 @@ PairRun Selection::next(unsigned threads) {
   State& state = *state_;
   if (!state.stream) {
     if (state.blocks().empty()) return {};
-    state.stream = std::make_unique<PairStream>(*state.view, state.manifest->summary.block_bound(),
-                                                state.blocks(), state.is_cold, threads, *state.budget);
+    state.stream =
+        std::make_unique<PairStream>(*state.view, state.manifest->summary.block_bound(),
+                                     state.blocks(), state.is_cold, threads, *state.budget);
   }
   return state.stream->next();
 }

@@ -17,7 +17,9 @@ struct Place {
 
   std::uint32_t stratum() const { return static_cast<std::uint32_t>(major >> 32); }
   bool operator<(const Place& other) const {
-    const auto wide = [](const Place& place) { return __uint128_t{place.major} << 64 | place.rank; };
+    const auto wide = [](const Place& place) {
+      return __uint128_t{place.major} << 64 | place.rank;
+    };
     return wide(*this) != wide(other) ? wide(*this) < wide(other) : id < other.id;
   }
 };

@@ -33,7 +33,8 @@ void check_ids(const storage::View& view, const Summary& summary, Budget& budget
     see(entry.block);
     pacer.tick(8);
   });
-  const auto unused = storage::StoredPosting(view, storage::kUnusedPosting, bound).blocks().members();
+  const auto unused =
+      storage::StoredPosting(view, storage::kUnusedPosting, bound).blocks().members();
   std::ranges::for_each(unused, see);
   require(unused.size() == summary.unused_ids && bits::count(seen.data(), seen.size()) == bound,
           "signatures");

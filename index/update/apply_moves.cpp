@@ -59,7 +59,9 @@ class BlockIds {
   BlockId take_id() {
     if (taken_ == summary_.unused_ids) return BlockId{summary_.strata.back().end++};
     if (unused_.empty()) {
-      unused_ = storage::StoredPosting(view_, storage::kUnusedPosting, summary_.block_bound()).blocks().members(classes_.size());
+      unused_ = storage::StoredPosting(view_, storage::kUnusedPosting, summary_.block_bound())
+                    .blocks()
+                    .members(classes_.size());
     }
     if (taken_ == unused_.size()) storage::throw_damaged("the index miscounts its blocks");
     unused_change_.remove(unused_[taken_]);

@@ -91,7 +91,8 @@ void Crew::record(std::chrono::nanoseconds spent, std::size_t vertices, std::uin
 
 RowBlock Crew::run_alone() {
   auto& [worker, todo] = seats_.front();
-  // Where rows have been far cheaper than those that threads help with, a look now and then will do.
+  // Where rows have been far cheaper than those that threads help with, a look now and then will
+  // do.
   const bool is_timed = untimed_ == 0 || --untimed_ == 0;
   const Clock::time_point started = is_timed ? Clock::now() : Clock::time_point();
   todo = left_.first(std::min(stride_, left_.size()));
@@ -104,7 +105,7 @@ RowBlock Crew::run_alone() {
     // Blocks start small, and end at the limit, as the row after it may take long to find.
     const std::uint64_t wanted = options_.limit.value_or(~std::uint64_t{0}) - rows_given_;
     block = worker->run_once(todo, std::clamp<std::uint64_t>(std::min(8 * rows_given_, wanted), 1,
-                                                rows_in_block(options_.width)));
+                                                             rows_in_block(options_.width)));
   }
   const std::size_t taken = offered - std::exchange(todo, {}).size();
   left_ = left_.subspan(taken);

@@ -106,7 +106,7 @@ class Crew {
   std::optional<std::uint64_t> counted_;  // if it only counts
 
   std::size_t stride_ = 8;                  // vertices between two looks at the clock
-  unsigned untimed_ = 0;  // blocks until the next look
+  unsigned untimed_ = 0;                    // blocks until the next look
   std::chrono::nanoseconds unrecorded_{0};  // spent on a vertex that is not done yet
   std::chrono::nanoseconds stride_time_{0};
   std::chrono::nanoseconds costly_{0};  // how long rows have been slow to find

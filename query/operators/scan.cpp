@@ -4,147 +4,11 @@
 #include <array>
 #include <utility>
 
-#include "query/operators/crew.h"
-#include "query/operators/row_buffer.h"
+#include "query/operators/pair_worker.h"
 #include "query/support/copy_row.h"
-#include "query/support/row_batch.h"
 
 namespace waymark::query {
 namespace {
-
-// The sources that a scan goes through, and the work that it may do.
-class Pass {
- public:
-  Pass(Relation& its_relation, Bounds bounds, double most_work)
-      : relation(its_relation),
-        targets(bounds.targets),
-        budget_(relation.context().budget),
-        deadline_(most_work < 1e18 ? budget_.work() + static_cast<std::uint64_t>(most_work)
-                                   : ~std::uint64_t{0}) {
-    if (bounds.sources == nullptr) {
-      sources = relation.sources();
-    } else if (bounds.sources->size() <= 1) {
-      sources = bounds.sources->members();
-    } else {
-      chosen_.emplace(*bounds.sources).sort();
-      sources = chosen_->members();
-      // The crew will announce only a few at a time, which cannot tell whether a table pays.
-      if (sources.size() > RowBatch::kMostSources && !may_give_up() && relation.table() == nullptr)
-        relation.reader()->expect(sources);
-    }
-  }
-
-  bool may_give_up() const { return deadline_ != ~std::uint64_t{0}; }
-  bool has_given_up() const { return budget_.work() > deadline_; }
-
-  Relation& relation;
-  const VertexSet* targets;
-  Vertices sources;  // ascending
-
- private:
-  const Budget& budget_;
-  std::uint64_t deadline_;
-  std::optional<VertexSet> chosen_;
-};
-
-class PairWorker final : public BufferedWorker {
- public:
-  // What it does with the many targets of one source.
-  enum class LongRows : std::uint8_t { kept_whole, split, lent };
-
-  PairWorker(const Pass& pass, LongRows long_rows)
-      : BufferedWorker(2, pass.relation.context().budget),
-        pass_(pass),
-        allowed_(pass.targets),
-        piece_(long_rows == LongRows::kept_whole ? ~std::size_t{0} : rows_in_block(2)),
-        lends_(long_rows == LongRows::lent && allowed_ == nullptr),
-        reader_(pass.relation.reader()) {}
-
-  void run(Vertices& todo, std::size_t enough) override {
-    while (rows_.size() < enough && (is_midway() || append_short(todo, enough, piece_))) {
-      const Vertices piece = rest_.first(std::min(rest_.size(), piece_));
-      append(source_, piece);
-      rest_ = rest_.subspan(piece.size());
-    }
-  }
-
-  RowBlock run_once(Vertices& todo, std::size_t enough) override {
-    if (!lends_) return Worker::run_once(todo, enough);
-    rows_.clear();
-    if (!is_midway()) append_short(todo, enough, kLongestCopied);
-    if (rows_.size() > 0) return rows_.rows(0, rows_.size());
-    lent_ = {&source_, rest_.data()};
-    pacer_.tick(rest_.size());
-    return {.size = std::exchange(rest_, {}).size(), .columns = lent_.data(), .constant_column = 0};
-  }
-
-  bool is_midway() const override { return !rest_.empty(); }
-
-  std::uint64_t count(Vertices todo) override {
-    reader_->expect(todo);
-    std::uint64_t rows = 0;
-    for (const VertexId source : todo) {
-      pacer_.tick();
-      rows += allowed_ == nullptr ? reader_->count(source) : count_allowed(reader_->row(source));
-    }
-    return rows;
-  }
-
- private:
-  // Copying so many targets costs about what a block does.
-  static constexpr std::size_t kLongestCopied = 384;
-
-  // Returns whether it stopped at a row that is longer, which is then left in rest_.
-  bool append_short(Vertices& todo, std::size_t enough, std::size_t longest) {
-    const VertexId* next = todo.data();
-    const VertexId* const end = next + todo.size();
-    for (; next != end && rows_.size() < enough && !is_midway(); ++next) {
-      if (pass_.has_given_up()) return todo = todo.last(0), false;
-      if (next != expected_.data() || expected_.empty()) {
-        reader_->expect({next, end});
-        expected_ = {next, std::min<std::size_t>(end - next, RowBatch::kMostSources)};
-      }
-      expected_ = expected_.subspan(1);
-      if (const Vertices row = reader_->row(*next); row.size() <= longest) {
-        append(*next, row);
-      } else {
-        source_ = *next;
-        rest_ = row;
-      }
-    }
-    todo = {next, end};
-    return is_midway();
-  }
-
-  void append(VertexId source, Vertices row) {
-    pacer_.tick(row.size() + 1);
-    rows_.make_room(row.size() + kFillSlack);
-    std::size_t added = row.size();
-    if (allowed_ != nullptr) {
-      added = allowed_->sift(row, rows_.end(1));
-    } else {
-      copy_row(row, rows_.end(1));
-    }
-    fill_row(source, added, rows_.end(0));
-    rows_.added(added);
-  }
-
-  std::size_t count_allowed(Vertices row) {
-    pacer_.tick(row.size());
-    return static_cast<std::size_t>(
-        std::ranges::count_if(row, [&](VertexId target) { return allowed_->contains(target); }));
-  }
-
-  const Pass& pass_;
-  const VertexSet* allowed_;
-  std::size_t piece_;
-  bool lends_;
-  ReaderPtr reader_;
-  Vertices expected_;  // the next sources, as far as the reader has looked ahead
-  VertexId source_{};
-  Vertices rest_;  // of its row
-  std::array<const VertexId*, 2> lent_{};
-};
 
 // Its rows are the sources that have a target.
 class SourceWorker final : public BufferedWorker {
@@ -234,28 +98,6 @@ class CountCursor final : public Cursor {
   RelationPtr relation_;
   bool is_open_ = false;
   Crew crew_;
-};
-
-// Its rows are the targets that are not `known` yet, some of them more than once.
-class FrontierWorker final : public BufferedWorker {
- public:
-  FrontierWorker(const PairTable& table, const VertexSet& known, Budget& budget)
-      : BufferedWorker(1, budget), table_(table), known_(known) {}
-
-  void run(Vertices& todo, std::size_t /*enough*/) override {
-    while (!todo.empty()) {
-      const RowBatch batch(table_, todo);
-      pacer_.tick(batch.pairs() + RowBatch::kMostSources);
-      rows_.make_room(batch.pairs());
-      batch.for_targets([&](Vertices targets) {
-        rows_.added(known_.sift(targets, rows_.end(0), /*are_in=*/false));
-      });
-    }
-  }
-
- private:
-  const PairTable& table_;
-  const VertexSet& known_;
 };
 
 class ScanCursor final : public Cursor {
@@ -384,31 +226,6 @@ std::optional<VertexSet> sources_with_rows(Relation& relation, Bounds bounds, do
     found.insert({block.columns[0], block.size});
   if (pass.has_given_up()) return std::nullopt;
   return found;
-}
-
-VertexSet image_of(Relation& relation, Vertices sources) {
-  Context& context = relation.context();
-  VertexSet targets = context.empty_set();
-  Pacer pacer(context.budget);
-  add_image(*relation.reader(), sources, targets, pacer, context);
-  return targets;
-}
-
-std::size_t add_image(RowReader& reader, Vertices sources, VertexSet& out, Pacer& pacer,
-                      Context& context) {
-  if (sources.size() >= kWideFrontier) reader.expect(sources);
-  if (sources.size() < kWideFrontier || reader.table() == nullptr || !context.has_idle_threads())
-    return reader.image(sources, out, pacer);
-  // The threads only read `out`, which grows between their rounds.
-  Crew crew(context, {.width = 1},
-            [&] { return std::make_unique<FrontierWorker>(*reader.table(), out, context.budget); });
-  crew.begin(sources);
-  std::size_t pairs = 0;
-  for (RowBlock block = crew.next(); block.size > 0; block = crew.next()) {
-    out.insert({block.columns[0], block.size});
-    pairs += block.size;
-  }
-  return pairs;
 }
 
 }  // namespace waymark::query

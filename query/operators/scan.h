@@ -33,13 +33,5 @@ std::shared_ptr<const PairTable> collect(Cursor& cursor, Budget& budget, double 
 // The sources within the bounds that have a target within them.
 std::optional<VertexSet> sources_with_rows(Relation& relation, Bounds bounds,
                                            double most_work = kInfinite);
-// Where the relation leads from any of the sources.
-VertexSet image_of(Relation& relation, Vertices sources);
-
-// From so many sources on, an image takes long enough to be shared among threads.
-inline constexpr std::size_t kWideFrontier = std::size_t{1} << 15;
-// As reader.image(). The sources must not lie in `out`.
-std::size_t add_image(RowReader& reader, Vertices sources, VertexSet& out, Pacer& pacer,
-                      Context& context);
 
 }  // namespace waymark::query

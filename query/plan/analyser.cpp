@@ -231,8 +231,8 @@ const Analysis& Analyser::with_lookup(const Path& path) {
 std::optional<index::Selection> Analyser::unrivalled_lookup(const Path& path) {
   if (index_ == nullptr || !is<Meet>(path) || !is_conjunctive(path)) return std::nullopt;
   std::optional<index::Selection> selection = select_blocks(path, context_);
-  if (selection && cost_of_lookup(path, *selection, context_.graph) <
-                       least_direct_cost(path, context_.graph))
+  if (selection &&
+      cost_of_lookup(path, *selection, context_.graph) < least_direct_cost(path, context_.graph))
     return selection;
   rivalled_ = {path, std::move(selection)};
   return std::nullopt;

@@ -1,7 +1,8 @@
 // Reading the rows of many sources from one table.
 //
 // Finding a row takes three reads, each of which waits for the one before and, in a large table,
-// for main memory. A batch takes each step for all its sources in turn, so that their waits overlap.
+// for main memory. A batch takes each step for all its sources in turn, so that their waits
+// overlap.
 #pragma once
 
 #include <algorithm>
@@ -20,24 +21,10 @@ class RowBatch {
 
   // Takes sources from the front of `wanted`, and keeps those that have a row.
   RowBatch(const PairTable& table, Vertices& wanted) : targets_(table.targets()) {
-    const PairTable::Finder finder = table.finder();
     const Vertices taken = wanted.first(std::min(wanted.size(), kMostSources));
     wanted = wanted.subspan(taken.size());
-    std::size_t size = 0;
-    for (const VertexId source : taken) {
-      if (raw(source) / 64 >= finder.present.size()) continue;
-      sources_[size] = source;
-      size += bits::test(finder.present.data(), raw(source)) ? 1 : 0;
-    }
-    size_ = size;
-    std::size_t pairs = 0;
-    for (std::size_t at = 0; at < size; ++at) {
-      const std::uint32_t* const offsets = finder.offsets + finder.position(sources_[at]);
-      spans_[at] = {offsets[0], offsets[1] - offsets[0]};
-      pairs += spans_[at].size;
-      __builtin_prefetch(finder.targets + offsets[0]);
-    }
-    pairs_ = pairs;
+    table.size() <= kCachedPairs ? find_at_once(table.finder(), taken)
+                                 : find_in_steps(table.finder(), taken);
   }
 
   std::size_t size() const { return size_; }
@@ -74,6 +61,42 @@ class RowBatch {
     std::uint32_t begin;
     std::uint32_t size;
   };
+
+  // A table of so many stays in the processor's cache.
+  static constexpr std::size_t kCachedPairs = 1 << 15;
+
+  [[gnu::always_inline]] void find_at_once(PairTable::Finder finder, Vertices taken) {
+    std::size_t size = 0;
+    std::size_t pairs = 0;
+    for (const VertexId source : taken) {
+      const Vertices row = finder.row(source);
+      sources_[size] = source;
+      spans_[size] = {static_cast<std::uint32_t>(row.data() - finder.targets),
+                      static_cast<std::uint32_t>(row.size())};
+      size += row.empty() ? 0 : 1;
+      pairs += row.size();
+    }
+    size_ = size;
+    pairs_ = pairs;
+  }
+
+  [[gnu::always_inline]] void find_in_steps(PairTable::Finder finder, Vertices taken) {
+    std::size_t size = 0;
+    for (const VertexId source : taken) {
+      if (raw(source) / 64 >= finder.present.size()) continue;
+      sources_[size] = source;
+      size += bits::test(finder.present.data(), raw(source)) ? 1 : 0;
+    }
+    std::size_t pairs = 0;
+    for (std::size_t at = 0; at < size; ++at) {
+      const std::uint32_t* const offsets = finder.offsets + finder.position(sources_[at]);
+      spans_[at] = {offsets[0], offsets[1] - offsets[0]};
+      pairs += spans_[at].size;
+      __builtin_prefetch(finder.targets + offsets[0]);
+    }
+    size_ = size;
+    pairs_ = pairs;
+  }
 
   Vertices targets_;
   std::size_t size_;

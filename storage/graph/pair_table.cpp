@@ -190,7 +190,8 @@ void PairTable::Builder::add_row(VertexId source, Vertices targets) {
     table_.offsets_.push_back(0);
   }
   table_.targets_.resize(table_.targets_.size() + targets.size());
-  std::copy_n(targets.data(), targets.size(), std::to_address(table_.targets_.end()) - targets.size());
+  std::copy_n(targets.data(), targets.size(),
+              std::to_address(table_.targets_.end()) - targets.size());
   table_.offsets_.back() = static_cast<std::uint32_t>(table_.targets_.size());
 }
 

@@ -155,7 +155,8 @@ const PairPage& RelationReader::hold(std::size_t index) {
 }
 
 void scan_relation(const View& view, RelationId id,
-                   const std::function<void(Pair, const PairPage&)>& visit, std::size_t part, std::size_t parts) {
+                   const std::function<void(Pair, const PairPage&)>& visit, std::size_t part,
+                   std::size_t parts) {
   constexpr std::string_view kMismatch = "a directory does not match its pages";
   const std::string prefix = id.pages_prefix();
   const RelationReader reader(view, id);
@@ -166,21 +167,24 @@ void scan_relation(const View& view, RelationId id,
   // The first page may be absent.
   Pairs unseen = fences.first(end).subspan(std::max<std::size_t>(begin, 1));
   std::optional<Pair> last;
-  view.scan_from(id.family, prefix, begin == 0 ? prefix : id.page_key(fences[begin]), [&](std::string_view key, std::string_view value) {
-    Decoder in(key.substr(prefix.size()), "the order of pages");
-    const Pair fence = in.big64();
-    in.require(in.done() && (!last || *last < fence));
-    if (end < fences.size() && fence >= fences[end]) return false;
-    const PairPage page = PairPage::decode(value);
-    in.require(page.size() > 0 && fence <= pack(page.firsts().front(), raw(page.row_at(0).front())));
-    last = pack(page.firsts().back(), raw(page.row_at(page.firsts().size() - 1).back()));
-    if (fence != 0) {
-      if (unseen.empty() || unseen.front() != fence) throw_damaged(kMismatch);
-      unseen = unseen.subspan(1);
-    }
-    visit(fence, page);
-    return true;
-  });
+  view.scan_from(id.family, prefix, begin == 0 ? prefix : id.page_key(fences[begin]),
+                 [&](std::string_view key, std::string_view value) {
+                   Decoder in(key.substr(prefix.size()), "the order of pages");
+                   const Pair fence = in.big64();
+                   in.require(in.done() && (!last || *last < fence));
+                   if (end < fences.size() && fence >= fences[end]) return false;
+                   const PairPage page = PairPage::decode(value);
+                   in.require(page.size() > 0 &&
+                              fence <= pack(page.firsts().front(), raw(page.row_at(0).front())));
+                   last = pack(page.firsts().back(),
+                               raw(page.row_at(page.firsts().size() - 1).back()));
+                   if (fence != 0) {
+                     if (unseen.empty() || unseen.front() != fence) throw_damaged(kMismatch);
+                     unseen = unseen.subspan(1);
+                   }
+                   visit(fence, page);
+                   return true;
+                 });
   if (!unseen.empty()) throw_damaged(kMismatch);
 }
 

@@ -84,7 +84,8 @@ bool CommittedView::read(Family family, std::string_view key, std::string& value
 // RocksDB 7.8 loses an error in the code that applies range deletions to a scan: the level that
 // failed just ends, and the older values beneath it show through. So no scan uses that code. Only
 // format 1 deleted ranges, and only in the index, where a lookup of each key settles it.
-void CommittedView::scan_from(Family family, std::string_view prefix, std::string_view first, const Visitor& visit) const {
+void CommittedView::scan_from(Family family, std::string_view prefix, std::string_view first,
+                              const Visitor& visit) const {
   origin_.require_own("Snapshot");
   const ColumnFamily& stored = *families_[number_of(family)];
   const bool may_have_deleted_ranges = is_of_index(family) && stored.name().generation == 0;

@@ -19,7 +19,8 @@ class CommittedView final : public View {
   const ColumnFamilies& families() const { return families_; }
 
   bool read(Family family, std::string_view key, std::string& value) const override;
-  void scan_from(Family family, std::string_view prefix, std::string_view first, const Visitor& visit) const override;
+  void scan_from(Family family, std::string_view prefix, std::string_view first,
+                 const Visitor& visit) const override;
   std::shared_ptr<const Page> cached(Family family, std::string_view key) const override;
   void remember(Family family, std::string_view key,
                 std::shared_ptr<const Page> page) const override;

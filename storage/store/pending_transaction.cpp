@@ -61,7 +61,8 @@ bool PendingTransaction::read(Family family, std::string_view key, std::string& 
   return found;
 }
 
-void PendingTransaction::scan_from(Family family, std::string_view prefix, std::string_view first, const Visitor& visit) const {
+void PendingTransaction::scan_from(Family family, std::string_view prefix, std::string_view first,
+                                   const Visitor& visit) const {
   const std::span<const Change* const> changes = keys(family).sorted();
   auto own = std::ranges::lower_bound(
       changes, first, {}, [](const Change* each) { return std::string_view(each->key); });

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "query/operators/image.h"
 #include "query/operators/scan.h"
 
 namespace waymark::query {

@@ -99,9 +99,9 @@ class Joiner final : public BufferedWorker {
   // Whether each binding of the variables is a row.
   bool is_plain() const { return row_.size() == levels_.size() && !plan_.distinct; }
 
-  // Whether the choices of the last level are the rows of those of the level before, or what is left
-  // of each beside the earlier links. Those two levels then need no binding, which is most of the
-  // work of a triangle.
+  // Whether the choices of the last level are the rows of those of the level before, or what is
+  // left of each beside the earlier links. Those two levels then need no binding, which is most of
+  // the work of a triangle.
   bool ends_with_rows() const {
     return is_plain() && levels_.size() > 2 && !checker_ && levels_.end()[-2].steps.size() == 1;
   }
@@ -264,7 +264,7 @@ class Joiner final : public BufferedWorker {
   std::optional<Checker> checker_;
   std::vector<VertexId> row_;
   std::optional<TupleSet> seen_;
-  Vertices run_;  // choices that are still to be given: of the last level, or the one before
+  Vertices run_;   // choices that are still to be given: of the last level, or the one before
   Vertices rest_;  // of the last level, in the second case
   bool is_midway_ = false;
 };

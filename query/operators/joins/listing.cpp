@@ -42,9 +42,8 @@ Listing::Listing(const JoinPlan& plan, Candidates& candidates, bool starts_small
 bool Listing::is_clique_of_labels() const {
   for (std::size_t level = 0; level < plan_.levels.size(); ++level)
     if (domain(level) || plan_.levels[level].incoming.size() < level) return false;
-  return plan_.levels.size() > 2 && std::ranges::all_of(plan_.links, [](const auto& link) {
-           return is<Arc>(link.atom.path);
-         });
+  return plan_.levels.size() > 2 &&
+         std::ranges::all_of(plan_.links, [](const auto& link) { return is<Arc>(link.atom.path); });
 }
 
 bool Listing::calibrate() {

@@ -70,7 +70,8 @@ void Survivors::close_exits(std::span<const std::uint32_t> components) {
 void Survivors::remove_target(VertexId target) {
   close_exits(accepters_[raw(target)]);
   bits::reset(own_targets_.data(), raw(target));
-  if (sources_.contains(target) && exits_[component_of_->at(0, target)] == 0) lost_.push_back(target);
+  if (sources_.contains(target) && exits_[component_of_->at(0, target)] == 0)
+    lost_.push_back(target);
 }
 
 std::optional<VertexId> Survivors::next_lost() {

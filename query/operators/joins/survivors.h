@@ -26,7 +26,7 @@ class Survivors {
 
   VertexSet sources_;
   std::optional<ProductLabels> component_of_;
-  Lists<VertexId> members_;  // of each component, the sources that start in it
+  Lists<VertexId> members_;         // of each component, the sources that start in it
   Vector<std::uint32_t> exits_;     // of each component
   Lists<std::uint32_t> entries_;    // of each component, the components with an edge into it
   Lists<std::uint32_t> accepters_;  // of each vertex, the components that end a path there

@@ -36,8 +36,7 @@ struct Components {
   }
 
   void add(const ProductGraph::Component& found) {
-    if (found.nodes.size() == 1 &&
-        std::ranges::count(found.successors, found.nodes.front()) == 0)
+    if (found.nodes.size() == 1 && std::ranges::count(found.successors, found.nodes.front()) == 0)
       return;
     const auto first = static_cast<std::uint32_t>(nodes.size());
     for (const ProductNode node : found.nodes) {
@@ -92,8 +91,8 @@ std::optional<Components> find_components(const CyclePlan& plan, Vertices source
     components.add(found);
     return components.bytes() < room && components.successors.items.size() < NodeLabels::kLimit;
   };
-  // A cycle is still reached after any number of steps, each of which costs a fraction of the search
-  // and leaves behind what nothing leads to.
+  // A cycle is still reached after any number of steps, each of which costs a fraction of the
+  // search and leaves behind what nothing leads to.
   Buffer<ProductNode> roots = product.starts(sources);
   for (bool shrinks = true; shrinks;) {
     const std::size_t before = roots.size();
@@ -107,8 +106,7 @@ std::optional<Components> find_components(const CyclePlan& plan, Vertices source
 
 class Cycles final : public Relation {
  public:
-  Cycles(Spec spec, CyclePlan plan)
-      : Relation(std::move(spec)), plan_(std::move(plan)) {}
+  Cycles(Spec spec, CyclePlan plan) : Relation(std::move(spec)), plan_(std::move(plan)) {}
 
   void open(Bounds bounds) override {
     bounds_ = bounds;
@@ -240,7 +238,8 @@ class Cycles final : public Relation {
       Machine& ring = *plan_.ring;
       ring.open({});
       covers_all_ = bounds_.sources == nullptr;
-      components_ = find_components(plan_, covers_all_ ? ring.sources() : bounds_.sources->members());
+      components_ =
+          find_components(plan_, covers_all_ ? ring.sources() : bounds_.sources->members());
       if (!components_) return break_even_->cancel();
       found_ = &*components_;
     });

@@ -168,8 +168,7 @@ class Edges final : public Relation {
 
     void prepare(Vertices sources) override {
       if (sources.size() < kPagedRowTicks) return;
-      owner_.with_adjacency(
-          [&](storage::Adjacency& edges) { return edges.expect(sources), 0; });
+      owner_.with_adjacency([&](storage::Adjacency& edges) { return edges.expect(sources), 0; });
       table_ = owner_.whole_;
     }
 

@@ -45,7 +45,8 @@ class Lookup final : public TableRelation {
     Buffer<VertexId> sources(budget);
     Buffer<VertexId> targets(budget);
     std::size_t size = 0;
-    for (index::PairRun run = selection.next(context().idle_threads()); run.size > 0; run = selection.next(context().idle_threads())) {
+    for (index::PairRun run = selection.next(context().idle_threads()); run.size > 0;
+         run = selection.next(context().idle_threads())) {
       pacer.tick(run.size);
       if (sources.size() < size + run.size) {
         sources.resize(2 * (size + run.size));
@@ -70,7 +71,8 @@ class Lookup final : public TableRelation {
   std::shared_ptr<const PairTable> sources_of(index::Selection& selection, Bounds bounds) const {
     Pacer pacer(context().budget);
     VertexSet sources = context().empty_set();
-    for (index::PairRun run = selection.next(context().idle_threads()); run.size > 0; run = selection.next(context().idle_threads())) {
+    for (index::PairRun run = selection.next(context().idle_threads()); run.size > 0;
+         run = selection.next(context().idle_threads())) {
       pacer.tick(run.size);
       sources.insert({run.sources, run.size});
     }

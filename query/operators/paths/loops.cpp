@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "query/operators/scan.h"
+#include "query/operators/image.h"
 
 namespace waymark::query {
 namespace {

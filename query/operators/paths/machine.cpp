@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "query/operators/scan.h"
+#include "query/operators/image.h"
 #include "storage/support/sort_unique.h"
 
 namespace waymark::query {
@@ -85,7 +85,8 @@ Machine::ProductSize Machine::product_size() const {
     for (const Automaton::Transition& move : automaton_.from(state)) {
       Relation& letter = *letters_[move.letter];
       const PairTable* const table = letter.table();
-      const double pairs = table != nullptr ? static_cast<double>(table->size()) : letter.spec().rows;
+      const double pairs =
+          table != nullptr ? static_cast<double>(table->size()) : letter.spec().rows;
       size.edges += pairs;
       if (move.next == Automaton::kNoState) continue;
       const Arc* const arc = as<Arc>(letter.spec().path);

@@ -28,7 +28,8 @@ bool ProductGraph::fits(const Machine& machine, std::uint64_t most_bytes) {
   return nodes_in_product(machine) >> 32 == 0 && label_bytes(machine) <= most_bytes;
 }
 
-ProductGraph::ProductGraph(const Machine& machine, const Automaton& automaton, ProductLabels& labels, const VertexSet* targets,
+ProductGraph::ProductGraph(const Machine& machine, const Automaton& automaton,
+                           ProductLabels& labels, const VertexSet* targets,
                            std::uint64_t most_bytes)
     : automaton_(automaton),
       context_(machine.context()),

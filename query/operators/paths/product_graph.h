@@ -46,9 +46,9 @@ class ProductGraph {
  public:
   struct Component {
     ProductNodes successors_of(std::size_t member) const {
-      const std::size_t end =
-          member + 1 < nodes.size() ? starts[member + 1].successor - starts[0].successor
-                                    : successors.size();
+      const std::size_t end = member + 1 < nodes.size()
+                                  ? starts[member + 1].successor - starts[0].successor
+                                  : successors.size();
       return successors.first(end).subspan(starts[member].successor - starts[0].successor);
     }
 
@@ -62,8 +62,8 @@ class ProductGraph {
   static bool fits(const Machine& machine, std::uint64_t most_bytes);
   // The automaton is the machine's, or one that differs only in what it accepts. Only the accepted
   // vertices in `targets` are listed, unless that is null.
-  ProductGraph(const Machine& machine, const Automaton& automaton, ProductLabels& labels, const VertexSet* targets,
-               std::uint64_t most_bytes);
+  ProductGraph(const Machine& machine, const Automaton& automaton, ProductLabels& labels,
+               const VertexSet* targets, std::uint64_t most_bytes);
 
   std::span<const ReaderPtr> letters() const { return letters_; }
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "query/operators/scan.h"
+#include "query/operators/image.h"
 
 namespace waymark::query {
 namespace {
@@ -154,7 +154,8 @@ inline void ProductSearch::go_round(std::size_t& expanded) {
 }
 
 bool ProductSearch::may_find_any(VertexId start) const {
-  return automaton_.nullable || std::ranges::any_of(automaton_.from(0), [&](const Transition& move) {
+  return automaton_.nullable ||
+         std::ranges::any_of(automaton_.from(0), [&](const Transition& move) {
            return letters_[move.letter]->may_have_row(start);
          });
 }
@@ -213,8 +214,7 @@ void ProductSearch::expand_set(std::uint32_t state, Vertices vertices) {
 VertexSet& ProductSearch::wake(std::uint32_t state) {
   Visit& visit = visits_[state];
   if (visit.reached == nullptr) {
-    visit.reached =
-        state == accepting_state_ ? &found_ : &visit.own.emplace(context_.empty_set());
+    visit.reached = state == accepting_state_ ? &found_ : &visit.own.emplace(context_.empty_set());
   }
   if (!std::exchange(visit.touched, true)) touched_.push_back(state);
   visit.waiting = true;
@@ -231,8 +231,7 @@ inline bool ProductSearch::reached(Goal& goal) {
         [&](VertexId vertex) { return goal.among == nullptr || goal.among->contains(vertex); });
   }
   if (goal.all.empty()) return false;
-  while (!goal.all.empty() && found_.contains(goal.all.front()))
-    goal.all = goal.all.subspan(1);
+  while (!goal.all.empty() && found_.contains(goal.all.front())) goal.all = goal.all.subspan(1);
   return goal.all.empty();
 }
 

@@ -63,7 +63,8 @@ class Regular final : public Relation {
 
   class Reader final : public RowReader {
    public:
-    explicit Reader(Regular& owner) : owner_(owner), search_(*owner.machine_), pacer_(owner.context().budget) {
+    explicit Reader(Regular& owner)
+        : owner_(owner), search_(*owner.machine_), pacer_(owner.context().budget) {
       const VertexSet* const targets = owner.bounds_.targets;
       if (targets == nullptr) return;
       most_targets_ = targets->size();
@@ -173,7 +174,8 @@ class Regular final : public Relation {
     const auto most = static_cast<double>(starts.size());
     const double left =
         (bounds_.sources != nullptr ? most : std::min(expected_sources_, most)) - rows;
-    const double ahead = (row_work - kUnionWork - std::min(typical_row, row_work / 4)) * std::max(left, 0.0);
+    const double ahead =
+        (row_work - kUnionWork - std::min(typical_row, row_work / 4)) * std::max(left, 0.0);
     // The sources so far may be no guide to the rest, so enough work decides it in any case.
     // Searches can use more threads, which propagation cannot.
     const double margin = context().threads > 1 ? 1.6 : 1.1;
@@ -189,13 +191,12 @@ class Regular final : public Relation {
     return known_;
   }
 
-  // It visits no more than the whole product, and no more than searches from all the nodes after the
-  // first step would.
+  // It visits no more than the whole product, and no more than searches from all the nodes after
+  // the first step would.
   double propagation_work(double typical_row, double row_work) const {
     const double vertices = context().graph.vertex_bound();
     const double set_work = std::min(typical_row / 4, vertices / 256 + 4);
-    const double whole =
-        size_->edges * (kEdgeWork + set_work) + size_->nodes * kNodeWork;
+    const double whole = size_->edges * (kEdgeWork + set_work) + size_->nodes * kNodeWork;
     return std::min(whole, size_->first_nodes * row_work * kUnsharedWork) +
            machine_->automaton().states() * vertices / 8;
   }

@@ -131,7 +131,8 @@ class SetUnion {
 
   void renew_stamps();
   bool has(VertexId vertex) const {
-    return words_ != nullptr ? bits::test(words_, raw(vertex)) : vertex_stamps_[raw(vertex)] == stamp_;
+    return words_ != nullptr ? bits::test(words_, raw(vertex))
+                             : vertex_stamps_[raw(vertex)] == stamp_;
   }
   SetId largest_left() const;
   void cross_out(SetId set);

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "engine/engine.h"
+#include "query/operators/image.h"
 #include "query/operators/paths/bounded_propagation.h"
 #include "query/operators/paths/product_search.h"
 #include "query/plan/planner.h"

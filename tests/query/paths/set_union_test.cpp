@@ -39,7 +39,8 @@ TEST(SetUnion, EqualsAPlainUnionOfListsAndBitsets) {
     for (VertexId& vertex : loose) vertex = VertexId{random.below(range)};
     std::vector<SetId> inputs(random.below(random.one_in(12) ? 9 : 3));
     const auto newest = static_cast<unsigned>(sets.size());
-    for (SetId& input : inputs) input = random.below(random.one_in(3) ? newest : std::min(newest, 60U));
+    for (SetId& input : inputs)
+      input = random.below(random.one_in(3) ? newest : std::min(newest, 60U));
     std::set<VertexId> model(loose.begin(), loose.end());
     for (const SetId input : inputs) model.insert(models[input].begin(), models[input].end());
 
