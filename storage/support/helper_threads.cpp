@@ -2,6 +2,8 @@
 
 #include <pthread.h>
 
+#include <atomic>
+#include <chrono>
 #include <condition_variable>
 #include <cstdint>
 #include <mutex>
@@ -26,8 +28,7 @@ class HelperThread {
   }
 
   void recall() {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return state_ != State::working; });
+    const std::unique_lock lock = leave(State::working);
     state_ = State::idle;
     job_ = nullptr;
   }
@@ -45,11 +46,21 @@ class HelperThread {
     changed_.notify_all();
   }
 
+  // Waits for another state. Waking takes about as long as the gaps between a query's rounds are,
+  // so it stays awake for a moment first.
+  std::unique_lock<std::mutex> leave(State state) {
+    constexpr std::chrono::microseconds kAwake(200);
+    const auto until = std::chrono::steady_clock::now() + kAwake;
+    while (state_ == state && std::chrono::steady_clock::now() < until) std::this_thread::yield();
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return state_ != state; });
+    return lock;
+  }
+
   void serve() {
     while (true) {
       enter(State::idle);
-      std::unique_lock lock(mutex_);
-      changed_.wait(lock, [&] { return state_ != State::idle; });
+      std::unique_lock lock = leave(State::idle);
       if (state_ == State::ending) return;
       state_ = State::working;
       lock.unlock();
@@ -59,7 +70,7 @@ class HelperThread {
 
   std::mutex mutex_;
   std::condition_variable changed_;
-  State state_ = State::starting;
+  std::atomic<State> state_ = State::starting;  // changed only under the mutex
   std::function<void()> job_;
   std::jthread thread_;
 };

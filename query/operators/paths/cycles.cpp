@@ -21,9 +21,11 @@ struct Components {
     VertexId vertex;
   };
 
-  // Their edges are kept only if a side of the intersection is to be searched for.
+  // For `q+ & id` the sources are all that is kept. The edges are kept only if a side of the
+  // intersection is to be searched for.
   Components(const CyclePlan& plan, Context& context)
       : before_q(plan.p_is_identity ? 0 : 1),
+        keeps_nodes(!plan.q_is_implied || !plan.p_is_identity),
         keeps_edges(!plan.q_is_implied || !(plan.p_is_implied || plan.p_is_identity)),
         numbers(*plan.ring),
         nodes(1, Node{}, context.budget),
@@ -42,11 +44,13 @@ struct Components {
     for (const ProductNode node : found.nodes) {
       const std::uint32_t state = numbers.state_of(node);
       const VertexId vertex = numbers.vertex_of(node);
+      if (state == kBeforeP) sources.insert(vertex);
+      if (!keeps_nodes) continue;
       numbers.set(node, static_cast<std::uint32_t>(nodes.size()));
       nodes.push_back({targets.size(), state == before_q, vertex});
-      if (state == kBeforeP) sources.insert(vertex);
       if (state == before_q) targets.items.push_back(vertex);
     }
+    if (!keeps_nodes) return;
     targets.close();
     sizes.push_back(static_cast<std::uint32_t>(found.nodes.size()));
     for (std::size_t member = 0; keeps_edges && member < found.nodes.size(); ++member) {
@@ -70,6 +74,7 @@ struct Components {
   }
 
   std::uint32_t before_q;  // a state of the ring
+  bool keeps_nodes;
   bool keeps_edges;
   ProductLabels numbers;
   Buffer<Node> nodes;
