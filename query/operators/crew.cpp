@@ -47,8 +47,10 @@ RowBlock Crew::next() {
   while (ready_.empty() && (!left_.empty() || std::ranges::any_of(seats_, &Seat::is_busy))) {
     context_.budget.check();
     if (seats_.empty()) seats_.push_back({hire_()});
-    const bool others_are_busy = std::ranges::any_of(std::span(seats_).subspan(1), &Seat::is_busy);
-    if (others_are_busy || wants_threads()) {
+    // Vertices that a seat has claimed are no longer among those left, so only a round ends them.
+    const bool is_in_round = !seats_.front().todo.empty() ||
+                             std::ranges::any_of(std::span(seats_).subspan(1), &Seat::is_busy);
+    if (is_in_round || wants_threads()) {
       run_together();
     } else if (const RowBlock block = run_alone(); block.size > 0) {
       given_ = {};
@@ -91,8 +93,7 @@ void Crew::record(std::chrono::nanoseconds spent, std::size_t vertices, std::uin
 
 RowBlock Crew::run_alone() {
   auto& [worker, todo] = seats_.front();
-  // Where rows have been far cheaper than those that threads help with, a look now and then will
-  // do.
+  // While rows are far too cheap for threads, a look at the clock now and then will do.
   const bool is_timed = untimed_ == 0 || --untimed_ == 0;
   const Clock::time_point started = is_timed ? Clock::now() : Clock::time_point();
   todo = left_.first(std::min(stride_, left_.size()));
