@@ -1,5 +1,5 @@
-// The threads that parallel_for borrows. They sleep between jobs, because the system puts a thread
-// that wakes on an idle core at once, while a new one often waits behind its parent for
+// The threads that parallel_for borrows. They are kept asleep between jobs, because the system puts
+// a thread that wakes on an idle core at once, while a new one often waits behind its parent for
 // milliseconds. They end before a fork, and with the process.
 #pragma once
 

@@ -38,12 +38,14 @@ Listing::Listing(const JoinPlan& plan, Candidates& candidates, bool starts_small
 }
 
 // Where every two variables are linked, each is checked against all before it as it is bound. If
-// nothing else narrows them, calibrating would take longer than passing over the dead ends does.
+// nothing else narrows them and the labels' tables are at hand, calibrating would take longer than
+// passing over the dead ends does.
 bool Listing::is_clique_of_labels() const {
   for (std::size_t level = 0; level < plan_.levels.size(); ++level)
     if (domain(level) || plan_.levels[level].incoming.size() < level) return false;
-  return plan_.levels.size() > 2 &&
-         std::ranges::all_of(plan_.links, [](const auto& link) { return is<Arc>(link.atom.path); });
+  return plan_.levels.size() > 2 && std::ranges::all_of(plan_.links, [](const auto& link) {
+           return is<Arc>(link.atom.path) && link.atom.forward.pairs->table() != nullptr;
+         });
 }
 
 bool Listing::calibrate() {

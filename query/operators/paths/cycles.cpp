@@ -88,13 +88,14 @@ struct Components {
 // Those that the sources are in, and perhaps others; or none if they do not fit in memory.
 std::optional<Components> find_components(const CyclePlan& plan, Vertices sources) {
   Context& context = plan.ring->context();
-  const std::uint64_t room = context.budget.memory_left() / 2;
+  const std::uint64_t room = context.budget.memory_left();
   if (!ProductGraph::fits(*plan.ring, room)) return std::nullopt;
   Components components(plan, context);
   ProductGraph product(*plan.ring, plan.ring->automaton(), components.numbers, nullptr, room);
   const auto add = [&](const ProductGraph::Component& found) {
     components.add(found);
-    return components.bytes() < room && components.successors.items.size() < NodeLabels::kLimit;
+    return components.bytes() < context.budget.memory_left() &&
+           components.successors.items.size() < NodeLabels::kLimit;
   };
   // A cycle is still reached after any number of steps, each of which costs a fraction of the
   // search and leaves behind what nothing leads to.

@@ -72,9 +72,8 @@ TEST(CopyRow, CopiesShiftsAndSortsRowsOfEveryLength) {
     for (std::uint32_t at = 0; at < size; ++at)
       row.push_back(VertexId{random.below(1U << 26) * 64 + at});
     for (const std::uint32_t shift : {0U, 7U}) {
-      std::vector<std::uint32_t> expected;
-      for (const VertexId vertex : row) expected.push_back(raw(vertex) + shift);
-      expected.push_back(1);
+      std::vector<std::uint32_t> expected(size + 1, 1);
+      for (std::size_t at = 0; at < size; ++at) expected[at] = raw(row[at]) + shift;
       std::vector<std::uint32_t> copy(size + 1, 1);
       copy_row(row, copy.data(), shift);
       EXPECT_EQ(copy, expected);

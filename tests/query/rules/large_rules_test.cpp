@@ -104,6 +104,24 @@ TEST_F(LargeGraph, SimulationUnravelsALongChain) {
     EXPECT_EQ(count_in_little_memory(text, {.match = Match::simulation}), kLength) << text;
 }
 
+TEST(Triangles, WithARareLabelReadOnlyTheRowsThatItReaches) {
+  constexpr unsigned kEdges = 150'000;
+  Batch batch;
+  for (unsigned edge = 0; edge < kEdges; ++edge) {
+    const std::string source = std::to_string(edge / 10);
+    batch.add(source, "b", "t" + std::to_string(edge % 5000));
+    batch.add(source, "c", "t" + std::to_string(edge % 5000));
+  }
+  batch.add("0", "a", "500").add("0", "a", "501");
+  Loaded loaded;
+  loaded.database().write(batch, {.sync = false});
+  const char* const text = "ans(x, y, z) <- (x, a, y), (y, b, z), (x, c, z)";
+  EXPECT_EQ(loaded.database().count(text, {.memory_limit = 1 << 19}), 10U);
+  for (const char* label : {"a", "^a", "b", "^b", "c", "^c"}) loaded.database().count(label);
+  EXPECT_EQ(loaded.database().count(text), 10U);
+  EXPECT_EQ(loaded.database().count(text, {.memory_limit = 1 << 19}), 10U);
+}
+
 class LongRules : public testing::Test {
  protected:
   LongRules() {
