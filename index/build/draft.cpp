@@ -4,6 +4,7 @@
 #include <array>
 #include <numeric>
 #include <utility>
+#include <vector>
 
 namespace waymark::index {
 
@@ -15,10 +16,16 @@ Draft::Draft(const Layer& arcs, Scope scope, const Limits& limits, const Workpla
       cores_(scope_, limits_, classes_, table_, *workplace.budget),
       partition_(partition_pairs(arcs, classes_, limits_, workplace,
                                  [&](unsigned layer, ClassId id) { prepare_layer(layer, id); })) {
-  constexpr std::uint32_t kReportEvery = 1 << 10;
-  for (std::uint32_t id = 0; id < classes_.size(); ++id) {
-    if (id % kReportEvery == 0) workplace.report("finding cores", id, classes_.size());
-    if (pairs_in(ClassId{id}) > 0) cores_.stored(ClassId{id});
+  // Slices grow, as ever more of their classes are made of joins that are known.
+  constexpr std::size_t kLargestSlice = 1 << 14;
+  std::vector<ClassId> slice;
+  for (std::size_t id = 0; id < classes_.size();) {
+    workplace.report("finding cores", id, classes_.size());
+    const std::size_t end = std::min(classes_.size(), id + std::min(id + 256, kLargestSlice));
+    for (slice.clear(); id < end; ++id)
+      if (pairs_in(static_cast<ClassId>(id)) > 0) slice.push_back(static_cast<ClassId>(id));
+    cores_.try_to_store(slice, workplace.workers());
+    for (const ClassId each : slice) cores_.stored(each);
   }
 }
 

@@ -13,7 +13,8 @@ using storage::kChunkPairs;
 using storage::Segment;
 
 // The most that a slab takes in memory, when each pair is a segment of its own.
-constexpr std::uint64_t kBytesPerPair = 48;
+constexpr std::uint64_t kBytesPerPair = 52;
+constexpr std::size_t kSegmentsAhead = 16;
 
 // One thread's segments on their way into the slabs.
 class Dealer {
@@ -103,27 +104,29 @@ std::vector<storage::EncodedChunk> SortedPairs::assemble(std::size_t slab) {
   const std::uint64_t size = std::min(slab_pairs_, starts_.back() - begin);
   std::vector<Buffer<std::uint32_t>> pieces(spill_.pieces(slab));
   Buffer<const std::uint32_t*> starting_at(size, *workplace_.budget);
-  std::uint64_t at = size;
+  Buffer<bits::Word> is_start(bits::words_for(size), 0, *workplace_.budget);
   for (std::size_t piece = 0; piece < pieces.size(); ++piece) {
     pieces[piece] = spill_.take(slab, piece);
     storage::for_each_segment(pieces[piece], [&](Segment segment) {
       starting_at[segment.tag()] = segment.words().data();
-      at = std::min<std::uint64_t>(at, segment.tag());
+      bits::set(is_start.data(), segment.tag());
     });
   }
+  // With their places listed, segments can be fetched before their turn.
+  Buffer<std::uint32_t> places(bits::count(is_start.data(), is_start.size()) + bits::kExpandSlack,
+                               *workplace_.budget);
+  places.resize(bits::expand(is_start.data(), is_start.size(), 0, places.data()));
 
   std::vector<storage::EncodedChunk> chunks;
   storage::ChunkAssembler assembler;
   auto block_end = std::ranges::upper_bound(starts_, begin);
-  while (at < size) {
-    for (const std::uint64_t end = std::min((at / kChunkPairs + 1) * kChunkPairs, size);
-         at < end;) {
-      while (*block_end <= begin + at) ++block_end;
-      const Segment segment(starting_at[at]);
-      assembler.add(static_cast<BlockId>(block_end - starts_.begin() - 1), segment);
-      at += segment.pairs();
-    }
-    chunks.push_back(assembler.take());
+  for (std::size_t at = 0; at < places.size(); ++at) {
+    __builtin_prefetch(starting_at[places[std::min(at + kSegmentsAhead, places.size() - 1)]]);
+    while (*block_end <= begin + places[at]) ++block_end;
+    assembler.add(static_cast<BlockId>(block_end - starts_.begin() - 1),
+                  Segment(starting_at[places[at]]));
+    if (at + 1 == places.size() || places[at + 1] / kChunkPairs != places[at] / kChunkPairs)
+      chunks.push_back(assembler.take());
   }
   return chunks;
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "storage/support/parallel.h"
+#include "storage/support/shares.h"
 #include "storage/support/sort_unique.h"
 
 namespace waymark::index {
@@ -43,12 +45,10 @@ BlockCores::BlockCores(const Scope& scope, const Limits& limits, Classes& classe
       joined_(budget),
       joins_(Allocator(budget)),
       found_(budget),
-      list_(budget),
-      listed_in_(budget) {}
+      list_(budget) {}
 
-std::span<const CoreId> BlockCores::stored(ClassId id) {
+std::span<const CoreId> BlockCores::find_stored(ClassId id) {
   if (stored_.size() <= raw(id)) stored_.resize(classes_->size());
-  if (stored_[raw(id)].data() != nullptr) return stored_[raw(id)];
   const Signature signature = (*classes_)[id];
   const ClassId ancestor = signature.ancestor();
   const bool inherits = ancestor != ClassId::none;
@@ -60,8 +60,8 @@ std::span<const CoreId> BlockCores::stored(ClassId id) {
   } else {
     find_generators(signature, found_);
   }
-  start_list(inherited);
-  add_to_list(found_);
+  list_.start(inherited, table_->size());
+  list_.add(found_);
   return stored_[raw(id)] = finish_list(signature.layer());
 }
 
@@ -77,8 +77,8 @@ BlockCores::Closure BlockCores::closure(ClassId id) {
   if (is_inherited || classes_->sequences(id) != SetId::none) {
     Pieces own = own_pieces(signature, inherited.all);
     if (is_inherited) {
-      start_list(inherited.all);
-      add_to_list(own);
+      list_.start(inherited.all, table_->size());
+      list_.add(own);
       closure.all = finish_list(signature.layer());
     }
     std::erase_if(own, [&](const Piece& piece) {
@@ -200,28 +200,70 @@ void BlockCores::refuse_explosion(std::span<const Piece> generators, unsigned la
   }
 }
 
-void BlockCores::start_list(std::span<const CoreId> cores) {
-  listed_in_.resize(table_->size());
-  ++list_number_;
-  list_.assign(cores.begin(), cores.end());
-  for (const CoreId core : cores) listed_in_[raw(core)] = list_number_;
+void BlockCores::List::start(std::span<const CoreId> cores, std::size_t core_count) {
+  listed_in_.resize(core_count);
+  ++number_;
+  cores_.assign(cores.begin(), cores.end());
+  for (const CoreId core : cores) listed_in_[raw(core)] = number_;
 }
 
 // Whether a core is new cannot be predicted, so it is written in any case.
-void BlockCores::add_to_list(std::span<const Piece> pieces) {
-  std::size_t size = list_.size();
-  list_.resize(size + pieces.size());
-  const std::uint64_t number = list_number_;
+inline void BlockCores::List::add(std::span<const Piece> pieces) {
+  std::size_t size = cores_.size();
+  cores_.resize(size + pieces.size());
+  const std::uint64_t number = number_;
   for (const Piece& piece : pieces) {
-    list_[size] = piece.core;
+    cores_[size] = piece.core;
     size += std::exchange(listed_in_[raw(piece.core)], number) != number ? 1 : 0;
   }
-  list_.resize(size);
+  cores_.resize(size);
 }
 
 std::span<const CoreId> BlockCores::finish_list(unsigned layer) {
-  check_limits(layer, list_.size());
-  return lists_.add(list_);
+  check_limits(layer, list_.cores().size());
+  return lists_.add(list_.cores());
+}
+
+// It changes only the list. False unless the class is of the last layer, whose classes are no
+// ancestors, and all that it is made of is known.
+bool BlockCores::list_from_known(ClassId id, List& list) const {
+  const Signature signature = (*classes_)[id];
+  if (signature.layer() != scope_->k() || signature.layer() == 1) return false;
+  const ClassId ancestor = signature.ancestor();
+  if (ancestor != ClassId::none && stored_[raw(ancestor)].data() == nullptr) return false;
+  list.start(ancestor != ClassId::none ? stored_[raw(ancestor)] : std::span<const CoreId>(),
+             table_->size());
+  for (std::size_t at = 0; at < signature.combinations(); ++at) {
+    const auto found = joins_.find(pack(signature.left(at), signature.right(at)));
+    if (found == joins_.end()) return false;
+    list.add(found->second);
+  }
+  return true;
+}
+
+void BlockCores::try_to_store(std::span<const ClassId> ids, unsigned threads) {
+  if (scope_->full || threads == 1) return;
+  stored_.resize(classes_->size());
+  while (threads_lists_.size() < threads) threads_lists_.emplace_back(*budget_);
+  // Each thread stops at its share of the postings that are still allowed.
+  const std::size_t room =
+      (limits_->postings - std::min<std::size_t>(limits_->postings, listed())) / threads;
+  parallel_for(threads, threads, [&](std::size_t part, unsigned) {
+    Arena<CoreId> lists = std::move(threads_lists_[part]);  // away from the other threads' lines
+    const std::size_t before = lists.size();
+    List list(*budget_);
+    Pacer pacer(*budget_);
+    const auto [low, high] = share_of(ids.size(), part, threads);
+    for (std::size_t at = low; at < high && lists.size() - before < room; ++at) {
+      std::span<const CoreId>& own = stored_[raw(ids[at])];
+      if (own.data() == nullptr && list_from_known(ids[at], list)) own = lists.add(list.cores());
+      pacer.tick(list.cores().size() + 8);
+    }
+    threads_lists_[part] = std::move(lists);
+  });
+  listed_by_threads_ = 0;
+  for (const Arena<CoreId>& lists : threads_lists_) listed_by_threads_ += lists.size();
+  check_limits(scope_->k());
 }
 
 bool BlockCores::is_stored(CoreId core) const {
@@ -234,7 +276,7 @@ bool BlockCores::is_operand(CoreId core) const {
 
 void BlockCores::check_limits(unsigned layer, std::size_t pending) {
   if (table_->size() > limits_->cores || table_->operations() / 4 > limits_->cores ||
-      lists_.size() + pieces_.size() + pending > limits_->postings)
+      listed() + pending > limits_->postings)
     throw Overflow(Overflow::Cause::cores, layer);
 }
 

@@ -10,6 +10,7 @@
 
 #include <compare>
 #include <cstdint>
+#include <deque>
 #include <optional>
 #include <span>
 
@@ -27,7 +28,13 @@ class BlockCores {
              Budget& budget);
 
   // The cores whose postings hold the class's block, in no set order. They last as long as this.
-  std::span<const CoreId> stored(ClassId id);
+  std::span<const CoreId> stored(ClassId id) {
+    const bool is_known = raw(id) < stored_.size() && stored_[raw(id)].data() != nullptr;
+    return is_known ? stored_[raw(id)] : find_stored(id);
+  }
+  // Works that out on several threads for those of the classes that need no new core, which are
+  // most. The others are left to stored().
+  void try_to_store(std::span<const ClassId> ids, unsigned threads);
 
   // Works out all that later layers may ask of a class, so that what cannot fit fails now.
   void prepare(ClassId id) { closure(id); }
@@ -45,6 +52,22 @@ class BlockCores {
     std::span<const CoreId> all;  // with the inherited ones
   };
 
+  // Gathers a list of distinct cores.
+  class List {
+   public:
+    explicit List(Budget& budget) : cores_(budget), listed_in_(budget) {}
+    void start(std::span<const CoreId> cores, std::size_t core_count);
+    void add(std::span<const Piece> pieces);
+    std::span<const CoreId> cores() const { return cores_; }
+
+   private:
+    Buffer<CoreId> cores_;
+    Vector<std::uint64_t> listed_in_;  // by core, the last list that it was put in
+    std::uint64_t number_ = 0;
+  };
+
+  std::span<const CoreId> find_stored(ClassId id);
+  bool list_from_known(ClassId id, List& list) const;
   Closure closure(ClassId id);
   void find_generators(Signature signature, Pieces& found);
   std::span<const Piece> joins(ClassId left, ClassId right, unsigned layer);
@@ -54,13 +77,11 @@ class BlockCores {
                  Pieces& out);
   void refuse_explosion(std::span<const Piece> generators, unsigned layer);
 
-  // Gathers a list of distinct cores.
-  void start_list(std::span<const CoreId> cores);
-  void add_to_list(std::span<const Piece> pieces);
   std::span<const CoreId> finish_list(unsigned layer);
 
   bool is_stored(CoreId core) const;
   bool is_operand(CoreId core) const;
+  std::size_t listed() const { return lists_.size() + listed_by_threads_ + pieces_.size(); }
   void check_limits(unsigned layer, std::size_t pending = 0);
 
   const Scope* scope_;
@@ -72,6 +93,8 @@ class BlockCores {
   JoinTest join_test_;
 
   Arena<CoreId> lists_;
+  std::deque<Arena<CoreId>> threads_lists_;
+  std::size_t listed_by_threads_ = 0;
   Arena<Piece> pieces_;
   Vector<std::span<const CoreId>> stored_;  // by class; null until known
   FlatMap<ClassId, Closure> closures_;
@@ -79,9 +102,7 @@ class BlockCores {
   FlatMap<std::uint64_t, std::span<const Piece>> joins_;
 
   Pieces found_;  // scratch of stored()
-  Buffer<CoreId> list_;
-  Vector<std::uint64_t> listed_in_;  // by core, the last list that it was put in
-  std::uint64_t list_number_ = 0;
+  List list_;
 };
 
 }  // namespace waymark::index

@@ -1,6 +1,7 @@
 #include "index/partition/path_bisimulation.h"
 
 #include <algorithm>
+#include <boost/sort/pdqsort/pdqsort.hpp>
 #include <mutex>
 #include <utility>
 
@@ -116,7 +117,9 @@ class RowPartitioner {
         }
       }
     }
-    std::ranges::sort(paths_, {}, &Paths::combination);
+    boost::sort::pdqsort_branchless(
+        paths_.begin(), paths_.end(),
+        [](const Paths& a, const Paths& b) { return a.combination < b.combination; });
     for (std::size_t at = 0; at < paths_.size(); ++at) {
       if (at == 0 || paths_[at].combination != paths_[at - 1].combination)
         refiner_.start(paths_[at].combination);

@@ -44,19 +44,33 @@ class SequenceSets {
 // Whether a sequence of one set followed by one of another is included. One for each thread.
 class JoinTest {
  public:
-  explicit JoinTest(const SequenceSets& sets) : sets_(&sets) {}
+  explicit JoinTest(const SequenceSets& sets)
+      : sets_(&sets), recent_(sets.is_open() ? 0 : std::size_t{1} << kRecentBits) {}
 
   bool operator()(SetId left, SetId right) {
     if (sets_->is_open()) return true;
-    const auto found = known_.find(pack(left, right));
-    return found != known_.end() ? found->second : work_out(left, right);
+    const std::uint64_t both = pack(left, right);
+    Recent& recent = recent_[both * 0x9E3779B97F4A7C15 >> (64 - kRecentBits)];
+    if (recent.both != both) [[unlikely]] {
+      const auto found = known_.find(both);
+      recent = {both, found != known_.end() ? found->second : work_out(left, right)};
+    }
+    return recent.joins;
   }
 
  private:
+  // It is asked for every path, and mostly about the same few sets.
+  static constexpr unsigned kRecentBits = 10;
+  struct Recent {
+    std::uint64_t both = ~std::uint64_t{0};
+    bool joins = false;
+  };
+
   bool work_out(SetId left, SetId right);
 
   const SequenceSets* sets_;
   FlatMap<std::uint64_t, bool> known_;
+  std::vector<Recent> recent_;
 };
 
 }  // namespace waymark::index

@@ -15,7 +15,7 @@
 namespace waymark::storage {
 namespace {
 
-constexpr std::uint64_t kMaxHeldBytes = std::uint64_t{64} << 20;
+constexpr std::uint64_t kMaxHeldBytes = std::uint64_t{256} << 20;
 constexpr std::size_t kLeastMappedBytes = 1 << 16;
 
 [[noreturn]] void throw_io(const std::string& what, int error) {
