@@ -69,9 +69,14 @@ void Answer::advance(const Work& work) {
       work();
     });
   } catch (...) {
-    failure_ = std::current_exception();
+    fail(std::current_exception());
     throw;
   }
+}
+
+void Answer::fail(std::exception_ptr failure) {
+  failure_ = std::move(failure);
+  row_.index_ = row_.end_ = 0;
 }
 
 void Answer::draw_block() {
@@ -98,6 +103,35 @@ std::uint64_t Answer::count_rest() {
   return rows;
 }
 
+void Answer::put_back(const query::RowBlock& rows) {
+  if (rows.size <= row_.index_) return void(row_.index_ -= rows.size);
+  std::vector<std::vector<VertexId>> cells;
+  for (std::size_t column = 0; column < columns().size(); ++column) {
+    auto& values = cells.emplace_back(rows.columns[column], rows.columns[column] + rows.size);
+    for (std::size_t row = row_.index_; row < row_.end_; ++row)
+      values.push_back(block_.at(row, column));
+  }
+  std::vector<std::uint64_t> lengths;
+  if (rows.lengths != nullptr) {
+    lengths.assign(rows.lengths, rows.lengths + rows.size);
+    lengths.insert(lengths.end(), block_.lengths + row_.index_, block_.lengths + row_.end_);
+  }
+  returned_ = std::move(cells);
+  returned_lengths_ = std::move(lengths);
+  returned_columns_.clear();
+  for (const auto& values : returned_) returned_columns_.push_back(values.data());
+  block_ = {rows.size + left_in_block(), returned_columns_.data(),
+            rows.lengths != nullptr ? returned_lengths_.data() : nullptr};
+  row_.index_ = 0;
+  row_.end_ = block_.size;
+}
+
+std::size_t Answer::name_allowance() const {
+  constexpr std::uint64_t kLeast = std::uint64_t{1} << 20;
+  constexpr std::uint64_t kMost = std::uint64_t{128} << 20;
+  return std::clamp(context_.budget.memory_limit() / 32, kLeast, kMost);
+}
+
 bool Answer::is_count(std::size_t column) const {
   const std::vector<query::Aggregate>& aggregates = prepared_.program->aggregates;
   return column < aggregates.size() &&
@@ -119,7 +153,7 @@ bool Answer::has_equal_columns() const {
 
 const std::string& Answer::name(std::size_t row, std::size_t column) {
   const VertexId vertex = block_.at(row, column);
-  if (const std::string* local = local_name(vertex)) return *local;
+  if (const std::string* local = values().local_name(vertex)) return *local;
   names_.resize(columns().size());
   Name& name = names_[column];
   if (name.vertex != vertex) {

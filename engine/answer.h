@@ -9,6 +9,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "query/operators/context.h"
@@ -29,12 +30,19 @@ class Answer : public std::enable_shared_from_this<Answer> {
   // throws again, so that a part of the answer never passes for the whole.
   void draw_block();
   std::uint64_t count_rest();
+  // From now on it throws this.
+  void fail(std::exception_ptr failure);
 
   const query::RowBlock& block() const { return block_; }
-  // The name of a value if it is no vertex, and else null.
-  const std::string* local_name(VertexId value) const {
-    return prepared_.program->values->local_name(value);
-  }
+  std::size_t left_in_block() const { return row_.end_ - row_.index_; }
+  // Moves row() on within the block, and returns where it stood.
+  std::size_t take(std::size_t rows) { return std::exchange(row_.index_, row_.index_ + rows); }
+  // Has the rows that were taken last come again, given their values. They must have no paths.
+  void put_back(const query::RowBlock& rows);
+
+  const query::Values& values() const { return *prepared_.program->values; }
+  // How many bytes of names a reader may hold at a time: a share of the memory limit.
+  std::size_t name_allowance() const;
   bool is_count(std::size_t column) const;
   // Whether the query shows that no value comes twice in a column.
   bool is_key(std::size_t column) const;
@@ -73,6 +81,10 @@ class Answer : public std::enable_shared_from_this<Answer> {
   std::uint64_t allowed_;  // rows that the limit still lets through
   std::exception_ptr failure_;
   query::RowBlock block_;
+  // Rows that were put back, if the block lies there.
+  std::vector<std::vector<VertexId>> returned_;
+  std::vector<const VertexId*> returned_columns_;
+  std::vector<std::uint64_t> returned_lengths_;
   std::vector<Name> names_;  // the last that each column was asked for
   Row row_;
 };
@@ -83,5 +95,8 @@ class PathSource {
   std::shared_ptr<const Answer> answer;
   std::shared_ptr<const query::Witness> witness;
 };
+
+// Throws ErrorCode::limit for a path that is too long to list.
+std::vector<Step> steps_of(const waymark::Path& path, std::uint64_t length);
 
 }  // namespace waymark::detail

@@ -11,17 +11,11 @@ namespace {
 
 constexpr std::size_t kBytesPerName = 32;  // its view, its value, and its place in a hash table
 
-std::size_t allowance_of(const Budget& budget) {
-  constexpr std::uint64_t kLeast = std::uint64_t{1} << 20;
-  constexpr std::uint64_t kMost = std::uint64_t{128} << 20;
-  return std::clamp(budget.memory_limit() / 32, kLeast, kMost);
-}
-
 }  // namespace
 
 BlockReader::BlockReader(std::shared_ptr<Answer> answer)
     : answer_(std::move(answer)),
-      allowance_(allowance_of(answer_->context().budget)),
+      allowance_(answer_->name_allowance()),
       vertices_(answer_->context().graph, allowance_) {
   const std::size_t columns = answer_->has_equal_columns() ? 1 : answer_->columns().size();
   const std::uint32_t bound = answer_->context().graph.vertex_bound();
@@ -40,7 +34,6 @@ const Block& BlockReader::read(std::size_t first, std::size_t most) {
   std::size_t rows = most;
   for (std::size_t index = 0; index < columns_.size(); ++index) {
     Column& column = *columns_[index];
-    if (may_repeat_) column.coder.expect_repeats();
     if (column.codes.size() < rows) column.codes.resize(rows);
     const query::RowBlock& values = answer_->block();
     if (index == values.constant_column) {
@@ -54,6 +47,14 @@ const Block& BlockReader::read(std::size_t first, std::size_t most) {
   is_full_ = bytes() > allowance_;
   block_.size_ = rows;
   return block_;
+}
+
+void BlockReader::put_back(std::size_t rows) {
+  if (rows == 0) return;
+  const bool was_full = std::exchange(is_full_, true);  // so that a failure leaves no wrong code
+  for (const auto& column : columns_) column->coder.expect_repeats();
+  is_full_ = was_full;
+  shorten(rows);
 }
 
 const BlockReader::Column& BlockReader::column(std::size_t index) const {
@@ -71,7 +72,6 @@ void BlockReader::start_generation() {
   }
   vertices_.clear();
   names_held_ = 0;
-  may_repeat_ = false;
   ++block_.generation_;
 }
 
@@ -88,7 +88,7 @@ std::size_t BlockReader::read_names(std::size_t index, std::size_t rows) {
   }
   for (bool has_room = true; count < values.size() && has_room; ++count) {
     if (names[count].empty()) {
-      const std::string* local = answer_->local_name(values[count]);
+      const std::string* local = answer_->values().local_name(values[count]);
       names[count] = local != nullptr ? std::string_view(*local) : vertices_.name(values[count]);
     }
     ++names_held_;

@@ -38,10 +38,7 @@ class BlockReader {
   // Takes rows off the end of the block.
   void shorten(std::size_t rows) { block_.size_ -= rows; }
   // The same, for rows that may then be read again.
-  void put_back(std::size_t rows) {
-    shorten(rows);
-    may_repeat_ |= rows > 0;
-  }
+  void put_back(std::size_t rows);
   // The next block starts a new generation.
   void forget() { is_full_ = true; }
 
@@ -63,7 +60,6 @@ class BlockReader {
   std::vector<std::unique_ptr<Column>> columns_;  // just one, if they are equal
   std::size_t names_held_ = 0;
   bool is_full_ = false;
-  bool may_repeat_ = false;
   std::size_t first_ = 0;
   Block block_;
 };

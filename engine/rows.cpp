@@ -46,6 +46,18 @@ class PathWalk {
   Step step_;
 };
 
+std::vector<Step> steps_of(const waymark::Path& path, std::uint64_t length) {
+  constexpr std::uint64_t kMostSteps = std::uint64_t{1} << 24;
+  if (length > kMostSteps) {
+    throw Error(ErrorCode::limit, "a path of " + std::to_string(length) +
+                                      " steps is too long to list; ask for lengths, not paths");
+  }
+  std::vector<Step> steps;
+  steps.reserve(length);
+  for (const Step& step : path) steps.push_back(step);
+  return steps;
+}
+
 }  // namespace detail
 
 namespace {
@@ -137,19 +149,8 @@ Path Block::path(std::size_t row) const {
 }
 
 std::vector<Step> Block::steps(std::size_t row) const {
-  constexpr std::uint64_t kMostSteps = std::uint64_t{1} << 24;
   const Path walked = path(row);
-  const std::uint64_t length = lengths()[row];
-  if (length > kMostSteps) {
-    throw Error(ErrorCode::limit, "a path of " + std::to_string(length) +
-                                      " steps is too long to list; ask for lengths, not paths");
-  }
-  return detail::guarded([&] {
-    std::vector<Step> steps;
-    steps.reserve(length);
-    for (const Step& step : walked) steps.push_back(step);
-    return steps;
-  });
+  return detail::guarded([&] { return detail::steps_of(walked, lengths()[row]); });
 }
 
 detail::Answer& Rows::answer() const {
@@ -164,15 +165,19 @@ Rows::Iterator Rows::begin() {
 
 void Rows::draw_block(Row& row) { row.answer_->draw_block(); }
 
+void Rows::end_block() {
+  if (blocks_) blocks_->shorten(blocks_->block().size());
+}
+
 const Block* Rows::next_block(std::size_t most) {
   if (most == 0) throw Error(ErrorCode::invalid_argument, "a block has at least one row");
-  if (blocks_) blocks_->shorten(blocks_->block().size());
+  end_block();
   if (begin() == end()) return nullptr;
   return detail::guarded([&] {
     if (!blocks_) blocks_ = std::make_shared<detail::BlockReader>(answer_);
-    Row& row = answer_->row();
-    const Block& block = blocks_->read(row.index_, std::min(most, row.end_ - row.index_));
-    row.index_ += block.size();
+    const Block& block =
+        blocks_->read(answer_->row().index_, std::min(most, answer_->left_in_block()));
+    answer_->take(block.size());
     return &block;
   });
 }
@@ -181,8 +186,8 @@ void Rows::put_back(std::size_t rows) {
   Row& row = answer().row();
   if (rows > row.index_ || rows > (blocks_ ? blocks_->block().size() : 0))
     throw Error(ErrorCode::invalid_argument, "only rows of the block just drawn can be put back");
+  if (blocks_) detail::guarded([&] { blocks_->put_back(rows); });
   row.index_ -= rows;
-  if (blocks_) blocks_->put_back(rows);
 }
 
 void Rows::forget_names() {

@@ -1,228 +1,16 @@
-// Rows to Arrow record batches. A batch is one generation of blocks: their codes are its indices as
-// they stand, and the lists of names that they end with are its dictionaries.
+// Rows to Arrow record batches. A batch first takes the values of all its rows, and only then reads
+// their names, each once and in the order in which they are stored.
 #include <waymark/arrow.h>
 
 #include <algorithm>
-#include <charconv>
-#include <cstring>
-#include <limits>
-#include <variant>
+#include <optional>
 
-#include "engine/arrow/structs.h"
+#include "engine/arrow/columns.h"
 #include "engine/guarded.h"
+#include "storage/support/parallel.h"
 
 namespace waymark::arrow {
 namespace {
-
-// Arrow's offsets have 32 bits. A batch ends long before its paths could overflow them.
-constexpr std::size_t kMostText = std::numeric_limits<std::int32_t>::max();
-constexpr std::size_t kBatchPathBytes = std::size_t{16} << 20;
-constexpr std::size_t kBlockRows = 4096;
-constexpr std::size_t kPrefetchDistance = 32;
-
-class Bits {
- public:
-  void push(bool bit) {
-    if (size_ % 8 == 0) bytes_.push(std::uint8_t{0});
-    if (bit) bytes_.as<std::uint8_t>().back() |= static_cast<std::uint8_t>(1U << size_ % 8);
-    ++size_;
-  }
-  std::size_t size() const { return size_; }
-  Bytes finish() { return std::move(bytes_); }
-
- private:
-  Bytes bytes_;
-  std::size_t size_ = 0;
-};
-
-// Most names are short, and a copy that branched on their sizes would often guess wrong. So one is
-// copied as four pieces, which may overlap.
-template <std::size_t kPiece>
-void copy_in_pieces(std::string_view text, char* out) {
-  for (std::size_t piece = 0; piece < 4; ++piece) {
-    const std::size_t at = std::min(piece * kPiece, text.size() - kPiece);
-    std::memcpy(out + at, text.data() + at, kPiece);
-  }
-}
-
-void copy_name(std::string_view name, char* out) {
-  if (name.size() >= 16 && name.size() <= 64) return copy_in_pieces<16>(name, out);
-  if (name.size() >= 4 && name.size() < 16) return copy_in_pieces<4>(name, out);
-  std::copy_n(name.data(), name.size(), out);
-}
-
-class Strings {
- public:
-  Strings() { offsets_.push(std::int32_t{0}); }
-
-  Strings(const Strings& other) : offsets_(other.offsets_.copy()), text_(other.text_.copy()) {}
-  Strings(Strings&&) = default;
-
-  void push(std::string_view text) { append({&text, 1}); }
-  void append(std::span<const std::string_view> texts) {
-    std::int32_t* offset = offsets_.extend<std::int32_t>(texts.size());
-    std::size_t end = text_.size();
-    for (const std::string_view text : texts)
-      *offset++ = static_cast<std::int32_t>(end += text.size());
-    if (end > kMostText)
-      throw Failure(Fault::limit, "a row has over 2 GiB of names, which Arrow cannot hold");
-    char* out = text_.extend<char>(end - text_.size());
-    for (std::size_t at = 0; at < texts.size(); out += texts[at++].size()) {
-      __builtin_prefetch(texts[std::min(at + kPrefetchDistance, texts.size() - 1)].data());
-      copy_name(texts[at], out);
-    }
-  }
-  std::size_t bytes() const { return text_.size() + offsets_.size(); }
-  Array finish() {
-    const std::size_t size = offsets_.size() / sizeof(std::int32_t) - 1;
-    return make_array(size, 0, list_of(Bytes(), std::move(offsets_), std::move(text_)));
-  }
-
- private:
-  Bytes offsets_;
-  Bytes text_;
-};
-
-class NameColumn {
- public:
-  NameColumn() = default;
-  NameColumn(const NameColumn& other)
-      : codes_(other.codes_.copy()),
-        names_(other.names_),
-        known_(other.known_),
-        missing_(other.missing_) {}
-  NameColumn(NameColumn&&) = default;
-
-  void append(std::span<const std::uint32_t> codes, std::span<const std::string_view> names) {
-    codes_.append(codes);
-    const auto fresh = names.subspan(std::exchange(known_, names.size()));
-    const auto empty = std::ranges::find_if(fresh, &std::string_view::empty);
-    names_.append({fresh.begin(), empty});
-    if (empty == fresh.end()) return;
-    missing_ = static_cast<std::uint32_t>(&*empty - names.data());
-    names_.append({empty + 1, fresh.end()});
-  }
-
-  Array finish() {
-    const std::span<std::uint32_t> codes = codes_.as<std::uint32_t>();
-    Bits valid;
-    std::size_t nulls = 0;
-    if (missing_) {
-      // The dictionary skipped the empty name, so the codes after it move down.
-      for (std::uint32_t& code : codes) {
-        valid.push(code != *missing_);
-        nulls += code == *missing_ ? 1 : 0;
-        code -= code > 0 && code >= *missing_ ? 1 : 0;
-      }
-    }
-    return make_array(codes.size(), nulls, list_of(valid.finish(), std::move(codes_)), {},
-                      names_.finish());
-  }
-
- private:
-  Bytes codes_;
-  Strings names_;
-  std::size_t known_ = 0;
-  std::optional<std::uint32_t> missing_;  // the code of the empty name
-};
-
-class CountColumn {
- public:
-  void append(std::span<const std::uint32_t> codes, std::span<const std::string_view> names) {
-    for (const std::string_view digits : names.subspan(by_code_.size()))
-      std::from_chars(digits.data(), digits.data() + digits.size(), by_code_.emplace_back());
-    for (const std::uint32_t code : codes) counts_.push(by_code_[code]);
-  }
-
-  Array finish() {
-    const std::size_t size = counts_.size() / sizeof(std::int64_t);
-    return make_array(size, 0, list_of(Bytes(), std::move(counts_)));
-  }
-
- private:
-  std::vector<std::int64_t> by_code_;
-  Bytes counts_;
-};
-
-class PathColumn {
- public:
-  PathColumn() { offsets_.push(std::int32_t{0}); }
-
-  static Schema schema() {
-    Schema step = make_schema(
-        "+s", "item",
-        list_of(make_schema("u", "label"), make_schema("b", "inverse"), make_schema("u", "to")));
-    return make_schema("+l", "path", list_of(std::move(step)));
-  }
-
-  void push(const std::vector<Step>& path) {
-    for (const Step& step : path) {
-      labels_.push(step.label);
-      inverse_.push(step.inverse);
-      vertices_.push(step.to);
-    }
-    offsets_.push(static_cast<std::int32_t>(inverse_.size()));
-  }
-
-  bool is_full() const { return labels_.bytes() + vertices_.bytes() >= kBatchPathBytes; }
-
-  Array finish() {
-    const std::size_t steps = inverse_.size();
-    const std::size_t paths = offsets_.size() / sizeof(std::int32_t) - 1;
-    Array inverse = make_array(steps, 0, list_of(Bytes(), inverse_.finish()));
-    Array items = make_array(steps, 0, list_of(Bytes()),
-                             list_of(labels_.finish(), std::move(inverse), vertices_.finish()));
-    return make_array(paths, 0, list_of(Bytes(), std::move(offsets_)), list_of(std::move(items)));
-  }
-
- private:
-  Bytes offsets_;
-  Strings labels_;
-  Bits inverse_;
-  Strings vertices_;
-};
-
-class BatchBuilder {
- public:
-  explicit BatchBuilder(const Rows& rows) : columns_(rows.columns().size()) {
-    for (std::size_t column = 0; column < columns_.size(); ++column)
-      if (rows.is_count(column)) columns_[column].emplace<CountColumn>();
-    if (rows.has_lengths()) lengths_.emplace();
-    if (rows.has_paths()) paths_ = std::make_unique<PathColumn>();
-  }
-
-  std::size_t size() const { return size_; }
-  bool is_full() const { return paths_ && paths_->is_full(); }
-
-  void append(const Block& block) {
-    has_equal_columns_ = columns_.size() == 2 && block.codes(0).data() == block.codes(1).data();
-    for (std::size_t column = 0; column < (has_equal_columns_ ? 1 : columns_.size()); ++column) {
-      std::visit([&](auto& to) { to.append(block.codes(column), block.names(column)); },
-                 columns_[column]);
-    }
-    if (lengths_) lengths_->append(block.lengths());
-    for (std::size_t row = 0; paths_ && row < block.size(); ++row) paths_->push(block.steps(row));
-    size_ += block.size();
-  }
-
-  Array finish() {
-    if (has_equal_columns_) columns_[1].emplace<NameColumn>(std::get<NameColumn>(columns_[0]));
-    std::vector<Array> children;
-    children.reserve(columns_.size() + 2);
-    for (auto& column : columns_)
-      children.push_back(std::visit([](auto& from) { return from.finish(); }, column));
-    if (lengths_) children.push_back(make_array(size_, 0, list_of(Bytes(), *std::move(lengths_))));
-    if (paths_) children.push_back(paths_->finish());
-    return make_array(size_, 0, list_of(Bytes()), std::move(children));
-  }
-
- private:
-  std::vector<std::variant<NameColumn, CountColumn>> columns_;
-  std::optional<Bytes> lengths_;
-  std::unique_ptr<PathColumn> paths_;
-  std::size_t size_ = 0;
-  bool has_equal_columns_ = false;  // the first then stands for both until the end
-};
 
 // Dataframes refuse two columns of one name.
 std::vector<std::string> distinct_titles(const std::vector<std::string>& columns) {
@@ -251,28 +39,132 @@ Schema schema_of(const Rows& rows) {
   return make_schema("+s", "", std::move(fields));
 }
 
-Array next_batch(Rows& rows, std::size_t most) {
-  if (most == 0) throw Failure(Fault::invalid_argument, "a batch has at least one row");
-  // One path can be as large as a batch, so rows with paths come singly.
-  const std::size_t block_rows = rows.has_paths() ? 1 : kBlockRows;
-  BatchBuilder batch(rows);
-  rows.forget_names();
-  std::uint64_t generation = 0;
-  while (batch.size() < most && !batch.is_full()) {
-    const Block* block = rows.next_block(std::min(block_rows, most - batch.size()));
-    if (block == nullptr) break;
-    if (batch.size() > 0 && block->generation() != generation) {
-      rows.put_back(block->size());
-      break;
-    }
-    generation = block->generation();
-    batch.append(*block);
-  }
-  return batch.size() == 0 ? Array() : batch.finish();
-}
-
 }  // namespace
 }  // namespace waymark::arrow
+
+namespace waymark::detail {
+
+class BatchBuilder {
+ public:
+  // Empty at the end. The rows of a batch that fails are gone, so the answer fails with it.
+  static arrow::Array next(Rows& rows, std::size_t most) {
+    if (most == 0) throw Error(ErrorCode::invalid_argument, "a batch has at least one row");
+    rows.end_block();
+    if (rows.begin() == rows.end()) return {};
+    try {
+      return guarded([&] { return BatchBuilder(rows).build(most); });
+    } catch (...) {
+      rows.answer().fail(std::current_exception());
+      throw;
+    }
+  }
+
+ private:
+  // With so many rows for each vertex, the dictionaries are a small part of a batch. A larger one
+  // would only leave the processor's cache.
+  static constexpr std::size_t kRowsForVertex = 32;
+  static constexpr std::size_t kRowsInCache = 1 << 17;
+  static constexpr std::size_t kLeastRowsForThreads = 1 << 14;
+  static constexpr std::size_t kMostPathBytes = std::size_t{16} << 20;
+
+  explicit BatchBuilder(Rows& rows) : rows_(rows), answer_(rows.answer()) {
+    const std::size_t count = answer_.has_equal_columns() ? 1 : answer_.columns().size();
+    columns_.reserve(count);
+    while (columns_.size() < count) columns_.emplace_back(answer_, columns_.size());
+  }
+
+  arrow::Array build(std::size_t most) {
+    std::size_t& fitting = rows_.batch_rows_;
+    std::size_t limit = std::max(kRowsInCache, kRowsForVertex * answer_.values().bound());
+    if (fitting > 0) limit = std::min(limit, fitting);
+    most = std::min(most, limit);
+    // After one full batch, the next is likely to be full too.
+    for (arrow::ValueColumn& column : columns_) column.reserve(fitting > 0 ? most : 0);
+    answer_.has_paths() ? take_rows_with_paths(most) : take_rows(most);
+    if (size_ == most) fitting = limit + limit / 4 + 1;
+    while (const std::optional<double> share = read_names()) {
+      const auto rows = static_cast<std::size_t>(*share * static_cast<double>(size_) * 0.75);
+      keep_only(std::max<std::size_t>(rows, 1));
+      fitting = size_;
+    }
+    return finish();
+  }
+
+  void take(std::size_t rows) {
+    const query::RowBlock& block = answer_.block();
+    const std::size_t first = answer_.take(rows);
+    for (arrow::ValueColumn& column : columns_) column.append(block, first, rows);
+    if (block.lengths != nullptr) lengths_.append(std::span(block.lengths + first, rows));
+    size_ += rows;
+  }
+
+  void take_rows(std::size_t most) {
+    while (size_ < most && rows_.begin() != rows_.end())
+      take(std::min(most - size_, answer_.left_in_block()));
+  }
+
+  // Paths cannot be put back, so the size of each row is known before the next is taken.
+  void take_rows_with_paths(std::size_t most) {
+    paths_.emplace();
+    std::size_t name_bytes = 0;
+    while (size_ < most && name_bytes + paths_->bytes() < kMostPathBytes &&
+           rows_.begin() != rows_.end()) {
+      const Row& row = answer_.row();
+      paths_->push(steps_of(row.path(), row.length()));
+      for (std::size_t column = 0; column < row.size(); ++column) name_bytes += row[column].size();
+      take(1);
+    }
+  }
+
+  // If the names take too much memory, it returns about the share of the rows that would do.
+  std::optional<double> read_names() {
+    parallel_for(size_ < kLeastRowsForThreads ? 1 : answer_.context().threads, columns_.size(),
+                 [&](std::size_t column, unsigned) { columns_[column].rank(memory_); });
+    const std::size_t allowance = size_ == 1 || paths_ ? unlimited : answer_.name_allowance();
+    for (arrow::ValueColumn& column : columns_)
+      if (const std::optional<double> share = column.read_names(allowance)) return share;
+    return std::nullopt;
+  }
+
+  void keep_only(std::size_t rows) {
+    std::vector<const VertexId*> rest;
+    for (arrow::ValueColumn& column : columns_) {
+      column.unrank();
+      rest.push_back(column.cells().data() + rows);
+    }
+    if (answer_.has_equal_columns()) rest.push_back(rest.front());
+    const std::uint64_t* const lengths = lengths_.as<std::uint64_t>().data();
+    answer_.put_back({size_ - rows, rest.data(), lengths != nullptr ? lengths + rows : nullptr});
+    for (arrow::ValueColumn& column : columns_) column.cut_to(rows);
+    if (lengths != nullptr) lengths_.cut_to(rows * sizeof *lengths);
+    size_ = rows;
+  }
+
+  arrow::Array finish() {
+    std::vector<arrow::Array> children;
+    children.reserve(columns_.size() + 3);
+    if (answer_.has_equal_columns()) {
+      const auto both = std::make_shared<const arrow::Array>(columns_[0].finish());
+      while (children.size() < 2) children.push_back(arrow::share(both));
+    } else {
+      for (arrow::ValueColumn& column : columns_) children.push_back(column.finish());
+    }
+    if (answer_.has_lengths())
+      children.push_back(arrow::make_array(size_, 0, list_of(arrow::Bytes(), std::move(lengths_))));
+    if (paths_) children.push_back(paths_->finish());
+    return arrow::make_array(size_, 0, list_of(arrow::Bytes()), std::move(children));
+  }
+
+  Rows& rows_;
+  Answer& answer_;
+  Budget memory_{{.memory = unlimited}};  // the size of a batch bounds it, so no query fails for it
+  std::vector<arrow::ValueColumn> columns_;  // just one, if they are equal
+  arrow::Bytes lengths_;
+  std::optional<arrow::PathColumn> paths_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace waymark::detail
 
 namespace waymark {
 
@@ -281,7 +173,7 @@ ArrowSchema arrow_schema(const Rows& rows) {
 }
 
 ArrowArray next_arrow_batch(Rows& rows, std::size_t most) {
-  return detail::guarded([&] { return arrow::next_batch(rows, most).hand_on(); });
+  return detail::BatchBuilder::next(rows, most).hand_on();
 }
 
 }  // namespace waymark

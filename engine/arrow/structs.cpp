@@ -1,6 +1,7 @@
 #include "engine/arrow/structs.h"
 
 #include <algorithm>
+#include <array>
 #include <memory>
 
 #include "storage/support/working_memory.h"
@@ -21,12 +22,17 @@ struct SchemaNode : Node<ArrowSchema> {
 
 struct ArrayNode : Node<ArrowArray> {
   std::vector<Bytes> buffers;
-  std::vector<const void*> buffer_pointers{};
+  std::array<const void*, 3> buffer_pointers{};
+};
+
+struct SharingNode : Node<ArrowArray> {
+  std::shared_ptr<const Array> owner;
 };
 
 // Sets what schemas and arrays have in common, and gives `value` the node.
 template <class Struct, class Data>
 Owned<Struct> finish(Struct value, std::unique_ptr<Data> node) {
+  node->child_pointers.reserve(node->children.size());
   for (Owned<Struct>& child : node->children) node->child_pointers.push_back(child.get());
   value.n_children = static_cast<std::int64_t>(node->children.size());
   value.children = node->child_pointers.data();
@@ -37,6 +43,12 @@ Owned<Struct> finish(Struct value, std::unique_ptr<Data> node) {
   };
   value.private_data = node.release();
   return Owned<Struct>(value);
+}
+
+Array share_part(const ArrowArray& part, const std::shared_ptr<const Array>& owner) {
+  Array dictionary = part.dictionary != nullptr ? share_part(*part.dictionary, owner) : Array();
+  return finish(part,
+                std::make_unique<SharingNode>(SharingNode{{{}, std::move(dictionary)}, owner}));
 }
 
 }  // namespace
@@ -73,10 +85,10 @@ Array make_array(std::size_t length, std::size_t nulls, std::vector<Bytes> buffe
                  std::vector<Array> children, Array dictionary) {
   auto node = std::make_unique<ArrayNode>(
       ArrayNode{{std::move(children), std::move(dictionary)}, std::move(buffers)});
-  for (Bytes& buffer : node->buffers) {
+  for (std::size_t at = 0; at < node->buffers.size(); ++at) {
     // Some consumers take a null pointer only for the validity bitmap.
-    if (!node->buffer_pointers.empty()) buffer.reserve(1);
-    node->buffer_pointers.push_back(buffer.data());
+    if (at > 0) node->buffers[at].reserve(1);
+    node->buffer_pointers.at(at) = node->buffers[at].data();
   }
   ArrowArray array{};
   array.length = static_cast<std::int64_t>(length);
@@ -85,5 +97,7 @@ Array make_array(std::size_t length, std::size_t nulls, std::vector<Bytes> buffe
   array.buffers = node->buffer_pointers.data();
   return finish(array, std::move(node));
 }
+
+Array share(const std::shared_ptr<const Array>& array) { return share_part(**array, array); }
 
 }  // namespace waymark::arrow

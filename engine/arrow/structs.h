@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <memory>
 #include <span>
 #include <string>
 #include <utility>
@@ -56,6 +57,7 @@ class Bytes {
   }
 
   void reserve(std::size_t bytes);
+  void cut_to(std::size_t bytes) { size_ = bytes; }
   // Adds so many values, for the caller to write.
   template <class T>
   T* extend(std::size_t values) {
@@ -67,11 +69,6 @@ class Bytes {
   void append(std::span<const T> values) {
     if (!values.empty())
       std::memcpy(extend<char>(values.size_bytes()), values.data(), values.size_bytes());
-  }
-  Bytes copy() const {
-    Bytes same;
-    same.append(std::span(static_cast<const char*>(data_), size_));
-    return same;
   }
   template <class T>
   void push(T value) {
@@ -103,5 +100,8 @@ Schema make_schema(const char* format, std::string name, std::vector<Schema> chi
 // The first buffer is the validity bitmap, which is empty if there are no nulls.
 Array make_array(std::size_t length, std::size_t nulls, std::vector<Bytes> buffers,
                  std::vector<Array> children = {}, Array dictionary = {});
+
+// Another array over the same memory, of one that has no children.
+Array share(const std::shared_ptr<const Array>& array);
 
 }  // namespace waymark::arrow

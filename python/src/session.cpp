@@ -1,6 +1,5 @@
 #include "python/src/session.h"
 
-#include <unistd.h>
 #include <waymark/error.h>
 
 #include <algorithm>
@@ -15,7 +14,7 @@ constexpr const char* kClosed = "the database is closed";
 
 }  // namespace
 
-Session::Session() : process_(getpid()) {}
+Session::Session() : forks_(forks_so_far()) {}
 
 void Session::close() {
   if (is_inherited()) return void(is_closed_ = true);
@@ -30,7 +29,7 @@ void Session::close() {
   changed_.wait(lock, [&] { return running_.empty() && !is_tidying_; });
 }
 
-bool Session::is_inherited() const { return getpid() != process_; }
+bool Session::is_inherited() const { return forks_so_far() != forks_; }
 
 void Session::hold(const void* holder, std::shared_ptr<void> object) {
   const std::scoped_lock lock(mutex_);

@@ -5,8 +5,6 @@
 // running calls, waits for them, and empties every Held, which frees the folder for good.
 #pragma once
 
-#include <sys/types.h>
-
 #include <atomic>
 #include <condition_variable>
 #include <memory>
@@ -74,7 +72,7 @@ class Session {
   void leave(Stop& stop);
   void tidy_up(std::unique_lock<std::mutex>& lock);
 
-  const pid_t process_;
+  const unsigned forks_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::atomic<bool> is_closed_{false};

@@ -12,6 +12,7 @@ namespace {
 
 thread_local int callback_depth = 0;
 
+std::atomic<unsigned> forks{0};
 std::atomic<unsigned long> main_thread{0};
 std::atomic<Interruptible*> innermost{nullptr};
 std::atomic<int> handlers_running{0};
@@ -29,6 +30,8 @@ void enter_interpreter(const Enter& enter) {
 }
 
 }  // namespace
+
+unsigned forks_so_far() { return forks; }
 
 WithoutGil::~WithoutGil() {
   enter_interpreter([&] { PyEval_RestoreThread(state_); });
@@ -52,6 +55,7 @@ void Interruptible::set_main_thread(unsigned long identifier) {
   pthread_atfork(nullptr, nullptr, [] {
     main_thread = PyThread_get_thread_ident();
     handlers_running = 0;
+    ++forks;
   });
 }
 

@@ -8,6 +8,9 @@
 
 namespace waymark::python {
 
+// How many forks lie between the loading of the module and this process.
+unsigned forks_so_far();
+
 // Lets other Python threads run while it lives.
 class WithoutGil {
  public:

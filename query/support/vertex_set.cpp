@@ -66,53 +66,22 @@ VertexSet& VertexSet::operator=(VertexSet other) noexcept {
   return *this;
 }
 
-std::size_t VertexSet::insert_rows(const PairTable& table, Vertices sources, Pacer& pacer) {
-  std::size_t pairs = 0;
-  while (!sources.empty()) {
-    const std::size_t rows = sources.size();
-    const RowBatch batch(table, sources);
-    const std::size_t taken = rows - sources.size();
-    pacer.tick(batch.pairs() + taken);
-    pairs += batch.pairs();
-    if (words_.size() <= kMostMarkedWords &&
-        batch.pairs() * rows > kMarksForWord * words_.size() * taken)
-      return pairs + insert_by_marks(batch, table, sources, pacer);
-    batch.for_targets([&](Vertices targets) { insert(targets); });
-  }
-  return pairs;
-}
-
-void VertexSet::insert_targets(const PairTable& table, Pacer& pacer) {
-  pacer.tick(table.size() + words_.size());
-  // Room comes first, so that a failure leaves no bit set whose vertex is not listed.
-  const std::size_t most = std::min(table.size(), 64 * words_.size()) + bits::kExpandSlack;
-  if (size_ + most > slots_.size()) grow(most);
-  bits::Word* const words = words_.data();
-#pragma GCC unroll 4
-  for (const VertexId target : table.targets()) bits::set(words, raw(target));
-  size_ = bits::expand(words, words_.size(), 0, slots_.data());
+inline bool VertexSet::marks_pay(std::size_t insertions) const {
+  return words_.size() <= kMostMarkedWords && insertions > kMarksForWord * words_.size();
 }
 
 // Where many vertices fall in few words, each bit that is set waits for the one before. Writing a
-// byte waits for nothing.
-std::size_t VertexSet::insert_by_marks(const RowBatch& begun, const PairTable& table,
-                                       Vertices sources, Pacer& pacer) {
+// byte waits for nothing. for_each(mark) calls mark(Vertices) with all that is to be inserted.
+template <class ForEach>
+void VertexSet::insert_by_marks(const ForEach& for_each) {
   thread_local std::vector<std::uint8_t> clear_marks;
   std::vector<std::uint8_t> marks = std::move(clear_marks);  // so that a failure leaves none set
   if (marks.size() < 64 * words_.size()) marks.resize(64 * words_.size());
   std::uint8_t* const bytes = marks.data();
-  const auto mark = [bytes](Vertices targets) {
+  for_each([bytes](Vertices targets) {
 #pragma GCC unroll 4
     for (const VertexId vertex : targets) bytes[raw(vertex)] = 0x80;
-  };
-  begun.for_targets(mark);
-  std::size_t pairs = 0;
-  while (!sources.empty()) {
-    const RowBatch batch(table, sources);
-    pairs += batch.pairs();
-    pacer.tick(batch.pairs() + RowBatch::kMostSources);
-    batch.for_targets(mark);
-  }
+  });
   std::array<bits::Word, 32> fresh;
   for (std::size_t first = 0; first < words_.size(); first += fresh.size()) {
     const std::size_t count = std::min(fresh.size(), words_.size() - first);
@@ -127,7 +96,49 @@ std::size_t VertexSet::insert_by_marks(const RowBatch& begun, const PairTable& t
                           slots_.data() + size_);
   }
   clear_marks = std::move(marks);
+}
+
+void VertexSet::insert_many(Vertices vertices) {
+  if (marks_pay(vertices.size())) return insert_by_marks([&](auto mark) { mark(vertices); });
+  constexpr std::size_t kPiece = 4096;  // for each of which room is made
+  for (std::size_t first = 0; first < vertices.size(); first += kPiece)
+    insert(vertices.subspan(first, std::min(kPiece, vertices.size() - first)));
+}
+
+std::size_t VertexSet::insert_rows(const PairTable& table, Vertices sources, Pacer& pacer) {
+  std::size_t pairs = 0;
+  while (!sources.empty()) {
+    const std::size_t rows = sources.size();
+    const RowBatch batch(table, sources);
+    const std::size_t taken = rows - sources.size();
+    pacer.tick(batch.pairs() + taken);
+    pairs += batch.pairs();
+    if (!marks_pay(batch.pairs() * rows / taken)) {
+      batch.for_targets([&](Vertices targets) { insert(targets); });
+      continue;
+    }
+    insert_by_marks([&](auto mark) {
+      batch.for_targets(mark);
+      while (!sources.empty()) {
+        const RowBatch later(table, sources);
+        pairs += later.pairs();
+        pacer.tick(later.pairs() + RowBatch::kMostSources);
+        later.for_targets(mark);
+      }
+    });
+  }
   return pairs;
+}
+
+void VertexSet::insert_targets(const PairTable& table, Pacer& pacer) {
+  pacer.tick(table.size() + words_.size());
+  // Room comes first, so that a failure leaves no bit set whose vertex is not listed.
+  const std::size_t most = std::min(table.size(), 64 * words_.size()) + bits::kExpandSlack;
+  if (size_ + most > slots_.size()) grow(most);
+  bits::Word* const words = words_.data();
+#pragma GCC unroll 4
+  for (const VertexId target : table.targets()) bits::set(words, raw(target));
+  size_ = bits::expand(words, words_.size(), 0, slots_.data());
 }
 
 // Goes on from the last member for as long as there is one way on, to a new vertex, as up most of a

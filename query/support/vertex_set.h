@@ -13,8 +13,6 @@
 
 namespace waymark::query {
 
-class RowBatch;
-
 // A set of vertices as both a bitset and a list, so that testing and inserting take constant time,
 // and making, visiting and clearing it follow its size rather than the graph's.
 class VertexSet {
@@ -90,6 +88,9 @@ class VertexSet {
     size_ = static_cast<std::size_t>(next - slots_.data());
   }
 
+  // The same for a long list, which may have many repeats.
+  void insert_many(Vertices vertices);
+
   // From so many rows on, insert_rows() is quicker than insert() for each.
   static constexpr std::size_t kSeveralRows = 5;
   // Inserts the rows of all the sources, which must not lie in this set, and returns their length.
@@ -129,8 +130,9 @@ class VertexSet {
   }
 
  private:
-  std::size_t insert_by_marks(const RowBatch& begun, const PairTable& table, Vertices sources,
-                              Pacer& pacer);
+  bool marks_pay(std::size_t insertions) const;
+  template <class ForEach>
+  void insert_by_marks(const ForEach& for_each);
   std::size_t follow_path(const PairTable& table);
   void grow(std::size_t more);
   void clear_words();

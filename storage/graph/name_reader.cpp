@@ -9,9 +9,6 @@
 namespace waymark::storage {
 namespace {
 
-// A scan costs about as much as this many lookups, and one more for so many pages.
-constexpr std::uint32_t kLookupsPerScan = 3;
-constexpr std::uint32_t kPagesPerLookup = 4;
 constexpr std::size_t kUsualRunBytes = 1 << 20;
 constexpr unsigned kRunsPerThread = 4;  // at a time
 
@@ -49,8 +46,7 @@ bool NameReader::note_demand(std::uint32_t id) {
   auto is_met = demand.pages[id / NamePage::kCapacity % NameRun::kPages];
   if (demand.is_cached || is_met || id >= bound_) return false;
   is_met = true;
-  const std::uint32_t names = std::min(bound_ - number * NameRun::kCapacity, NameRun::kCapacity);
-  return ++demand.count == kLookupsPerScan + names / NamePage::kCapacity / kPagesPerLookup;
+  return ++demand.count == NameRun::worth_in_pages(number, bound_);
 }
 
 void NameReader::hold(std::uint32_t number, std::shared_ptr<const NameRun> run) {

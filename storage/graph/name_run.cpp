@@ -15,6 +15,14 @@ std::shared_ptr<const NameRun> NameRun::read(const View& view, DictionaryId id,
                             [&] { return std::make_shared<const NameRun>(view, id, number); });
 }
 
+std::uint32_t NameRun::worth_in_pages(std::uint32_t number, std::uint32_t bound) {
+  // A scan costs about as much as this many lookups, and one more for so many pages.
+  constexpr std::uint32_t kLookupsPerScan = 3;
+  constexpr std::uint32_t kPagesPerLookup = 4;
+  const std::uint32_t names = std::min(bound - number * kCapacity, kCapacity);
+  return kLookupsPerScan + names / NamePage::kCapacity / kPagesPerLookup;
+}
+
 NameRun::NameRun(const View& view, DictionaryId id, std::uint32_t number) {
   constexpr std::size_t kSamplePages = 3;
   starts_.push_back(0);
@@ -37,6 +45,7 @@ NameRun::NameRun(const View& view, DictionaryId id, std::uint32_t number) {
     }
     return true;
   });
+  text_.resize(text_.size() + NamePage::kSlack, 0);
   if (text_.capacity() > text_.size() / 2 * 3) {
     starts_.shrink_to_fit();
     text_.shrink_to_fit();

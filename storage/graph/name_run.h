@@ -30,6 +30,8 @@ class NameRun final : public Page {
   // Through the cache.
   static std::shared_ptr<const NameRun> read(const View& view, DictionaryId id,
                                              std::uint32_t number);
+  // How many of its pages cost as much, one by one, as the whole run. IDs lie below `bound`.
+  static std::uint32_t worth_in_pages(std::uint32_t number, std::uint32_t bound);
 
   NameRun(const View& view, DictionaryId id, std::uint32_t number);
   std::size_t bytes() const override {

@@ -302,8 +302,9 @@ std::size_t Directory::page_of(Pair pair) const {
 NamePage::NamePage(const Names& names, std::uint64_t long_names) : long_names_(long_names) {
   for (std::uint32_t slot = 0; slot < kCapacity; ++slot)
     starts_[slot + 1] = static_cast<std::uint16_t>(starts_[slot] + names[slot].size());
-  text_.reserve(starts_.back());
+  text_.reserve(starts_.back() + kSlack);
   for (const std::string_view name : names) text_ += name;
+  text_.append(kSlack, '\0');
 }
 
 NamePage::Stored::Stored(std::string_view bytes) {
@@ -325,7 +326,8 @@ NamePage NamePage::decode(std::string_view bytes) {
   NamePage page;
   page.long_names_ = stored.long_names;
   page.starts_ = stored.starts;
-  page.text_ = std::string(stored.text);
+  page.text_.reserve(stored.text.size() + kSlack);
+  page.text_.append(stored.text).append(kSlack, '\0');
   return page;
 }
 
@@ -333,7 +335,8 @@ std::string NamePage::encode() const {
   std::string out;
   put_varint(out, long_names_);
   for (std::uint32_t slot = 0; slot < kCapacity; ++slot) put_varint(out, name(slot).size());
-  return out + text_;
+  out.append(text_, 0, starts_.back());
+  return out;
 }
 
 StatsPage StatsPage::decode(std::string_view bytes) {

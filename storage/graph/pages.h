@@ -97,6 +97,8 @@ class NamePage final : public Page {
   static constexpr std::uint32_t kCapacity = 64;
   // A longer name has a key of its own, so that pages stay small.
   static constexpr std::size_t kLongestInline = 512;
+  // So many bytes may be read past the end of a name, which lets it be copied in strides.
+  static constexpr std::size_t kSlack = 32;
   using Names = std::array<std::string_view, kCapacity>;
 
   // A stored page, read where it lies.

@@ -14,6 +14,7 @@ namespace waymark {
 
 namespace detail {
 class Answer;
+class BatchBuilder;
 class BlockReader;
 class KeptRow;
 class PathSource;
@@ -186,6 +187,7 @@ class Rows {
 
  private:
   friend class Snapshot;
+  friend class detail::BatchBuilder;
   explicit Rows(std::shared_ptr<detail::Answer> answer) : answer_(std::move(answer)) {}
   static Iterator refill(Row& row) {
     draw_block(row);
@@ -193,9 +195,11 @@ class Rows {
   }
   static void draw_block(Row& row);
   detail::Answer& answer() const;
+  void end_block();
 
   std::shared_ptr<detail::Answer> answer_;
   std::shared_ptr<detail::BlockReader> blocks_;  // made for the first block
+  std::size_t batch_rows_ = 0;  // how many the next Arrow batch may take, once one was full
 };
 
 }  // namespace waymark
