@@ -1,12 +1,10 @@
 #include <gtest/gtest.h>
-#include <waymark/arrow.h>
+#include <waymark/formats.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <set>
 #include <sstream>
 
-#include "engine/arrow/structs.h"
 #include "engine/formats/output/fields.h"
 #include "tests/support/fault.h"
 #include "tests/support/loaded.h"
@@ -26,28 +24,6 @@ void append(Table& table, const Block& block, std::size_t columns, std::size_t r
     for (std::size_t column = 0; column < columns; ++column)
       cells.emplace_back(block.names(column)[block.codes(column)[row]]);
   }
-}
-
-// Reads an answer of name columns back from Arrow's buffers.
-Table table_of(ArrowArrayStream& stream, std::size_t* batches = nullptr) {
-  Table table;
-  while (true) {
-    arrow::Array batch;
-    EXPECT_EQ(stream.get_next(&stream, batch.get()), 0);
-    if (!batch) break;
-    if (batches != nullptr) ++*batches;
-    for (std::int64_t row = 0; row < batch->length; ++row) {
-      auto& cells = table.emplace_back();
-      for (const ArrowArray* column : std::span(batch->children, batch->n_children)) {
-        const auto code = static_cast<const std::int32_t*>(column->buffers[1])[row];
-        const auto* offsets = static_cast<const std::int32_t*>(column->dictionary->buffers[1]);
-        const auto* text = static_cast<const char*>(column->dictionary->buffers[2]);
-        cells.emplace_back(text + offsets[code], text + offsets[code + 1]);
-      }
-    }
-  }
-  stream.release(&stream);
-  return sorted(table);
 }
 
 // Its names take 8 MB. Half lie in pages, and half are long enough to have keys of their own.
@@ -84,10 +60,7 @@ TEST(Blocks, AnyMixOfWaysToDrawGivesTheNaiveAnswer) {
         ++row;
       }
     }
-    const Table expected = naive_rows(graph, query);
-    ASSERT_EQ(sorted(drawn), expected);
-    ArrowArrayStream stream = arrow_stream(loaded.database().query(query.text()));
-    ASSERT_EQ(table_of(stream), expected);
+    ASSERT_EQ(sorted(drawn), naive_rows(graph, query));
   }
 }
 
@@ -155,11 +128,6 @@ TEST(Blocks, NamesStreamThroughASmallMemoryLimit) {
     ASSERT_LT(held, 2U << 20);
   }
   EXPECT_EQ(sorted(drawn), expected);
-
-  std::size_t batches = 0;
-  ArrowArrayStream stream = arrow_stream(loaded.database().query("a", options));
-  EXPECT_EQ(table_of(stream, &batches), expected);
-  EXPECT_GT(batches, 4U);
 
   std::stringstream printed;
   rows = loaded.database().query("a", options);
@@ -241,36 +209,6 @@ TEST(Blocks, HaveLengthsAndPaths) {
   EXPECT_EQ(error_of([&] { rows.put_back(2); }), ErrorCode::invalid_argument);
   EXPECT_EQ(error_of([&] { rows.next_block(0); }), ErrorCode::invalid_argument);
   EXPECT_EQ(rows.next_block(), nullptr);
-}
-
-TEST(Arrow, AStreamThatFailsSaysWhyAndStaysFailed) {
-  Loaded loaded(star_of_long_names());
-  std::stop_source stop;
-  ArrowArrayStream stream =
-      arrow_stream(loaded.database().query("a", {.cancel = stop.get_token()}));
-  stop.request_stop();
-  ArrowArray batch{};
-  EXPECT_EQ(stream.get_next(&stream, &batch), ECANCELED);
-  EXPECT_NE(std::string(stream.get_last_error(&stream)).find("cancel"), std::string::npos);
-  EXPECT_EQ(stream.get_next(&stream, &batch), ECANCELED);
-  stream.release(&stream);
-}
-
-TEST(Arrow, AnAnswerReadsBackAsATableOfEdges) {
-  Random random(5);
-  Loaded loaded(random.graph({.vertices = 40, .edges = 200}));
-  arrow::Owned stream(arrow_stream(loaded.database().query("a/b")));
-  Table edges;
-  read_table(*stream.get(),
-             [&](auto source, auto label, auto target) {
-               EXPECT_EQ(label, "ab");
-               edges.push_back({std::string(source), std::string(target)});
-             },
-             {.label = "ab"});
-  EXPECT_EQ(sorted(edges), loaded.rows("a/b"));
-
-  arrow::Owned unlabelled(arrow_stream(loaded.database().query("a")));
-  EXPECT_EQ(error_of([&] { read_table(*unlabelled.get(), {}); }), ErrorCode::invalid_argument);
 }
 
 }  // namespace
