@@ -1,4 +1,4 @@
-// Plans rules: the order in which a join binds variables, and the relations that read each atom.
+// Plans rules: the filters of their variables, their joins, and what checks their constraints.
 #pragma once
 
 #include <vector>
