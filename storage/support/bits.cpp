@@ -94,38 +94,51 @@ constexpr auto kPositions = [] {
   return positions;
 }();
 
-// Of eight words.
-WAYMARK_AVX2 bool are_clear_avx2(const Word* words) {
+// A bit for each byte of eight words that is not zero.
+WAYMARK_AVX2 Word set_bytes_avx2(const Word* words) {
   const auto* const halves = reinterpret_cast<const __m256i*>(words);
-  const __m256i both = _mm256_or_si256(_mm256_loadu_si256(halves), _mm256_loadu_si256(halves + 1));
-  return _mm256_testz_si256(both, both) != 0;
+  const __m256i zero = _mm256_setzero_si256();
+  const auto low = static_cast<std::uint32_t>(
+      _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(halves), zero)));
+  const auto high = static_cast<std::uint32_t>(
+      _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(halves + 1), zero)));
+  return ~(Word{high} << 32 | low);
 }
 
-// Either way it writes more than it finds, rather than take a branch for each bit.
+// Writes eight numbers, however few bits the byte has, and returns the end of those that count.
+WAYMARK_AVX2 char* expand_byte_avx2(std::size_t byte, __m256i base, char* out) {
+  const __m128i positions = _mm_loadl_epi64(reinterpret_cast<const __m128i*>(&kPositions[byte]));
+  _mm256_storeu_si256(reinterpret_cast<__m256i*>(out),
+                      _mm256_add_epi32(base, _mm256_cvtepu8_epi32(positions)));
+  return out + std::popcount(byte) * sizeof(std::uint32_t);
+}
+
+// The only branch that cannot be foreseen comes once for eight words.
 WAYMARK_AVX2 std::size_t expand_avx2(const Word* words, std::size_t size, std::uint32_t base,
                                      void* out) {
-  constexpr int kFewBits = 4;
+  constexpr int kMostBytesPicked = 44;
   auto* next = static_cast<char*>(out);
-  for (std::size_t i = 0; i < size; ++i, base += 64) {
-    if (i % 8 == 0)
-      for (; i + 8 < size && are_clear_avx2(words + i); i += 8) base += 8 * 64;
-    Word word = words[i];
-    if (word == 0) continue;
-    if (const int found = std::popcount(word); found <= kFewBits) {
-      for (int at = 0; at < kFewBits; ++at, word &= word - 1) {
-        const auto bit = static_cast<std::uint32_t>(base + _tzcnt_u64(word));
-        std::memcpy(next + at * sizeof bit, &bit, sizeof bit);
+  std::array<Word, 8> last{};
+  for (std::size_t first = 0; first < size; first += last.size(), base += 8 * 64) {
+    const Word* eight = words + first;
+    if (size - first < last.size()) {
+      std::copy_n(eight, size - first, last.data());
+      eight = last.data();
+    }
+    const auto* const bytes = reinterpret_cast<const std::uint8_t*>(eight);
+    Word set = set_bytes_avx2(eight);
+    if (std::popcount(set) > kMostBytesPicked) {
+      __m256i offset = _mm256_set1_epi32(static_cast<int>(base));
+#pragma GCC unroll 8
+      for (std::size_t at = 0; at < 64; ++at) {
+        next = expand_byte_avx2(bytes[at], offset, next);
+        offset = _mm256_add_epi32(offset, _mm256_set1_epi32(8));
       }
-      next += found * sizeof base;
       continue;
     }
-    __m256i offset = _mm256_set1_epi32(static_cast<int>(base));
-    for (int byte = 0; byte < 8; ++byte, word >>= 8) {
-      const __m128i positions = _mm_cvtsi64_si128(static_cast<long long>(kPositions[word & 0xff]));
-      _mm256_storeu_si256(reinterpret_cast<__m256i*>(next),
-                          _mm256_add_epi32(offset, _mm256_cvtepu8_epi32(positions)));
-      next += std::popcount(word & 0xff) * sizeof base;
-      offset = _mm256_add_epi32(offset, _mm256_set1_epi32(8));
+    for (; set != 0; set &= set - 1) {
+      const auto at = static_cast<std::uint32_t>(_tzcnt_u64(set));
+      next = expand_byte_avx2(bytes[at], _mm256_set1_epi32(static_cast<int>(base + 8 * at)), next);
     }
   }
   return static_cast<std::size_t>(next - static_cast<char*>(out)) / sizeof base;
