@@ -28,6 +28,12 @@ bool is_one_value(const VertexId* group) {
   return differences == 0;
 }
 
+std::uint32_t largest_of(std::span<const VertexId> values) {
+  std::uint32_t largest = 0;
+  for (const VertexId value : values) largest = std::max(largest, raw(value));
+  return largest;
+}
+
 }  // namespace
 
 ValueCodes::~ValueCodes() {
@@ -58,13 +64,10 @@ void ValueCodes::expect_repeats() {
 void ValueCodes::encode(std::span<const VertexId> values, std::uint32_t* codes) {
   if (!may_repeat_) {
     std::iota(codes, codes + values.size(), static_cast<std::uint32_t>(values_.size()));
-    std::copy_n(values.data(), values.size(), values_.room(values.size()));
-    return values_.added(values.size());
+    return values_.append(values);
   }
   if (array_ == nullptr && array_pays(values.size())) make_array();
-  std::uint32_t largest = 0;
-  for (const VertexId value : values) largest = std::max(largest, raw(value));
-  if (array_ != nullptr && largest < bound_) return encode_by_array(values, codes);
+  if (array_ != nullptr && largest_of(values) < bound_) return encode_by_array(values, codes);
   for (std::size_t at = 0; at < values.size(); ++at) {
     if (at > 0 && values[at] == values[at - 1]) {
       codes[at] = codes[at - 1];

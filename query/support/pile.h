@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <span>
+#include <utility>
 
 #include "storage/support/budget.h"
 
@@ -12,11 +13,23 @@ namespace waymark::query {
 template <class T>
 class Pile {
  public:
-  explicit Pile(Budget& budget) : slots_(budget) {}
+  explicit Pile(Charged<T, false> allocator) : slots_(allocator) {}
+  Pile(Pile&& other) noexcept
+      : slots_(std::move(other.slots_)),
+        size_(std::exchange(other.size_, 0)),
+        capacity_(std::exchange(other.capacity_, 0)) {}
+  Pile& operator=(Pile&& other) noexcept {
+    std::swap(slots_, other.slots_);
+    std::swap(size_, other.size_);
+    std::swap(capacity_, other.capacity_);
+    return *this;
+  }
 
   std::size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
   std::size_t bytes() const { return capacity_ * sizeof(T); }
+  std::size_t spare() const { return capacity_ - size_; }
+  Charged<T, false> allocator() const { return slots_.get_allocator(); }
   // These last until it next grows.
   T* data() { return slots_.data(); }
   std::span<const T> from(std::size_t first) const {
@@ -34,6 +47,10 @@ class Pile {
   void push(T item) {
     *room(1) = item;
     ++size_;
+  }
+  void append(std::span<const T> items) {
+    std::copy_n(items.data(), items.size(), room(items.size()));
+    size_ += items.size();
   }
   T pop() { return slots_[--size_]; }
   void cut_to(std::size_t size) { size_ = size; }

@@ -19,8 +19,10 @@ constexpr std::size_t kMarksForWord = 8;
 
 }  // namespace
 
+// Throughout, room is made first, so that a failure leaves no bit set whose vertex is not listed.
+
 VertexSet::VertexSet(std::uint32_t bound, Budget& budget)
-    : words_(bits::words_for(bound), &budget), slots_(budget) {}
+    : words_(bits::words_for(bound), &budget), members_(budget) {}
 
 VertexSet::VertexSet(const PairTable& table, std::uint32_t bound, Budget& budget)
     : VertexSet(bound, budget) {
@@ -30,39 +32,31 @@ VertexSet::VertexSet(const PairTable& table, std::uint32_t bound, Budget& budget
     insert(sources);
     return;
   }
-  slots_.resize(sources.size());
-  std::copy_n(sources.data(), size_ = sources.size(), slots_.data());
+  members_.append(sources);
   std::copy_n(words.data(), words.size(), words_.data());
 }
 
 VertexSet::VertexSet(const Buffer<bits::Word>& words)
-    : words_(words.size(), words.get_allocator().budget()),
-      slots_(words.get_allocator()),
-      size_(bits::count(words.data(), words.size())) {
-  list(words.data());
+    : words_(words.size(), words.get_allocator().budget()), members_(words.get_allocator()) {
+  members_.room(bits::count(words.data(), words.size()) + bits::kExpandSlack);
   std::ranges::copy(words, words_.data());
+  list_words();
 }
 
 VertexSet::VertexSet(const VertexSet& other)
-    : words_(other.words_.size(), other.slots_.get_allocator().budget()),
-      slots_(other.members().begin(), other.members().end(), other.slots_.get_allocator()),
-      size_(other.size_) {
-  if (size_ > words_.size()) {
+    : words_(other.words_.size(), other.members_.allocator().budget()),
+      members_(other.members_.allocator()) {
+  members_.append(other.members());
+  if (size() > words_.size()) {
     std::ranges::copy(other.words(), words_.data());
   } else {
     for (const VertexId vertex : members()) bits::set(words_.data(), raw(vertex));
   }
 }
 
-VertexSet::VertexSet(VertexSet&& other) noexcept
-    : words_(std::move(other.words_)),
-      slots_(std::move(other.slots_)),
-      size_(std::exchange(other.size_, 0)) {}
-
 VertexSet& VertexSet::operator=(VertexSet other) noexcept {
   std::swap(words_, other.words_);
-  std::swap(slots_, other.slots_);
-  std::swap(size_, other.size_);
+  std::swap(members_, other.members_);
   return *this;
 }
 
@@ -85,15 +79,13 @@ void VertexSet::insert_by_marks(const ForEach& for_each) {
   std::array<bits::Word, 32> fresh;
   for (std::size_t first = 0; first < words_.size(); first += fresh.size()) {
     const std::size_t count = std::min(fresh.size(), words_.size() - first);
-    if (size_ + 64 * count + bits::kExpandSlack > slots_.size())
-      grow(64 * count + bits::kExpandSlack);
+    VertexId* const room = members_.room(64 * count + bits::kExpandSlack);
     bits::pack(bytes + 64 * first, count, fresh.data());
     for (std::size_t at = 0; at < count; ++at) {
       bits::Word& word = words_.data()[first + at];
       word |= fresh[at] &= ~word;
     }
-    size_ += bits::expand(fresh.data(), count, static_cast<std::uint32_t>(64 * first),
-                          slots_.data() + size_);
+    members_.added(bits::expand(fresh.data(), count, static_cast<std::uint32_t>(64 * first), room));
   }
   clear_marks = std::move(marks);
 }
@@ -132,13 +124,11 @@ std::size_t VertexSet::insert_rows(const PairTable& table, Vertices sources, Pac
 
 void VertexSet::insert_targets(const PairTable& table, Pacer& pacer) {
   pacer.tick(table.size() + words_.size());
-  // Room comes first, so that a failure leaves no bit set whose vertex is not listed.
-  const std::size_t most = std::min(table.size(), 64 * words_.size()) + bits::kExpandSlack;
-  if (size_ + most > slots_.size()) grow(most);
+  members_.room(std::min(table.size(), 64 * words_.size()) + bits::kExpandSlack);
   bits::Word* const words = words_.data();
 #pragma GCC unroll 4
   for (const VertexId target : table.targets()) bits::set(words, raw(target));
-  size_ = bits::expand(words, words_.size(), 0, slots_.data());
+  list_words();
 }
 
 // Goes on from the last member for as long as there is one way on, to a new vertex, as up most of a
@@ -146,8 +136,8 @@ void VertexSet::insert_targets(const PairTable& table, Pacer& pacer) {
 inline std::size_t VertexSet::follow_path(const PairTable& table) {
   const PairTable::Finder finder = table.finder();
   bits::Word* const words = words_.data();
-  VertexId* const first = slots_.data() + size_;
-  VertexId* const end = first + std::min(slots_.size() - size_, kLongestPath);
+  VertexId* const first = members_.room(0);
+  VertexId* const end = first + std::min(members_.spare(), kLongestPath);
   VertexId* next = first;
   for (VertexId vertex = next[-1]; next != end; *next++ = vertex) {
     const Vertices row = finder.row(vertex);
@@ -156,30 +146,30 @@ inline std::size_t VertexSet::follow_path(const PairTable& table) {
     bits::set(words, raw(vertex));
   }
   const auto steps = static_cast<std::size_t>(next - first);
-  size_ += steps;
+  members_.added(steps);
   return steps;
 }
 
 std::size_t VertexSet::insert_closure(std::span<const PairTable* const> tables, std::size_t& next,
                                       std::size_t widest, Pacer& pacer) {
-  std::array<VertexId, 512> sources;  // a copy, as the slots may move
+  std::array<VertexId, 512> sources;  // a copy, as the members may move
   std::size_t pairs = 0;
   std::size_t at = next;
-  while (at < size_ && size_ - at < widest) {
-    if (size_ - at >= kSeveralRows) {
-      const std::size_t count = std::min(size_ - at, sources.size());
-      std::copy_n(slots_.data() + std::exchange(at, at + count), count, sources.data());
+  while (at < size() && size() - at < widest) {
+    if (size() - at >= kSeveralRows) {
+      const std::size_t count = std::min(size() - at, sources.size());
+      std::copy_n(members_.data() + std::exchange(at, at + count), count, sources.data());
       for (const PairTable* table : tables)
         pairs += insert_rows(*table, {sources.data(), count}, pacer);
       continue;
     }
-    if (tables.size() == 1 && at + 1 == size_) {
+    if (tables.size() == 1 && at + 1 == size()) {
       const std::size_t steps = follow_path(*tables[0]);
       pacer.tick(kClosureRowTicks * steps);
       pairs += steps;
       at += steps;
     }
-    const VertexId vertex = slots_[at++];
+    const VertexId vertex = members()[at++];
     for (const PairTable* table : tables) {
       const Vertices row = table->row(vertex);
       pairs += row.size();
@@ -191,26 +181,18 @@ std::size_t VertexSet::insert_closure(std::span<const PairTable* const> tables, 
   return pairs;
 }
 
-void VertexSet::grow(std::size_t more) {
-  Buffer<VertexId> slots(std::max({size_ + more, 2 * slots_.size(), std::size_t{128}}),
-                         slots_.get_allocator());
-  std::copy_n(slots_.data(), size_, slots.data());
-  slots_ = std::move(slots);
-}
-
 void VertexSet::clear_words() { std::fill_n(words_.data(), words_.size(), 0); }
 
-void VertexSet::list(const bits::Word* words) {
-  if (slots_.size() < size_ + bits::kExpandSlack) slots_.resize(size_ + bits::kExpandSlack);
-  bits::expand(words, words_.size(), 0, slots_.data());
+// There is room for them, and kExpandSlack more.
+void VertexSet::list_words() {
+  members_.cut_to(0);
+  members_.added(bits::expand(words_.data(), words_.size(), 0, members_.data()));
 }
 
 void VertexSet::sort() {
-  if (size_ * 64 > words_.size()) {
-    list(words_.data());
-  } else {
-    std::sort(slots_.data(), slots_.data() + size_);
-  }
+  if (size() * 64 <= words_.size()) return std::sort(members_.data(), members_.data() + size());
+  members_.room(bits::kExpandSlack);
+  list_words();
 }
 
 }  // namespace waymark::query

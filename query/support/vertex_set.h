@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 
+#include "query/support/pile.h"
 #include "storage/graph/graph.h"
 #include "storage/graph/pair_table.h"
 #include "storage/support/bits.h"
@@ -24,15 +25,15 @@ class VertexSet {
   // The set bits of `words`, which has one word for every 64 IDs of the graph.
   explicit VertexSet(const Buffer<bits::Word>& words);
   VertexSet(const VertexSet& other);
-  VertexSet(VertexSet&& other) noexcept;
+  VertexSet(VertexSet&& other) noexcept = default;
   VertexSet& operator=(VertexSet other) noexcept;
   ~VertexSet() { clear(); }
   static VertexSet all(const storage::Graph& graph, Budget& budget) {
     return VertexSet(graph.vertex_bits(budget));
   }
 
-  std::size_t size() const { return size_; }
-  bool empty() const { return size_ == 0; }
+  std::size_t size() const { return members_.size(); }
+  bool empty() const { return members_.empty(); }
   bool contains(VertexId vertex) const { return bits::test(words_.data(), raw(vertex)); }
   bool contains_any(Vertices vertices) const {
     for (const VertexId vertex : vertices)
@@ -41,7 +42,7 @@ class VertexSet {
   }
 
   // In order of insertion, or ascending after sort(). Inserting invalidates the span.
-  Vertices members() const { return {slots_.data(), size_}; }
+  Vertices members() const { return members_.from(0); }
   std::span<const bits::Word> words() const { return {words_.data(), words_.size()}; }
 
   // Writes those of the vertices that are in it to `out`, which has room for all and may be where
@@ -64,9 +65,7 @@ class VertexSet {
   // Whether the vertex was new.
   bool insert(VertexId vertex) {
     if (contains(vertex)) return false;
-    if (size_ == slots_.size()) [[unlikely]]
-      grow(1);
-    slots_[size_++] = vertex;
+    members_.push(vertex);
     bits::set(words_.data(), raw(vertex));
     return true;
   }
@@ -74,10 +73,9 @@ class VertexSet {
   // The inner loop of most evaluators. Whether a vertex is new cannot be predicted, so it is
   // written in any case, and counted only if it is.
   [[gnu::always_inline]] void insert(Vertices vertices) {
-    if (size_ + vertices.size() > slots_.size()) [[unlikely]]
-      grow(vertices.size());
+    VertexId* const room = members_.room(vertices.size());
     bits::Word* const words = words_.data();
-    VertexId* next = slots_.data() + size_;
+    VertexId* next = room;
     for (const VertexId vertex : vertices) {
       const bits::Word word = words[raw(vertex) / 64];
       const bits::Word with = word | bits::Word{1} << (raw(vertex) % 64);
@@ -85,7 +83,7 @@ class VertexSet {
       *next = vertex;
       next += with != word ? 1 : 0;
     }
-    size_ = static_cast<std::size_t>(next - slots_.data());
+    members_.added(static_cast<std::size_t>(next - room));
   }
 
   // The same for a long list, which may have many repeats.
@@ -108,12 +106,12 @@ class VertexSet {
     std::size_t kept = 0;
     for (const VertexId vertex : members()) {
       if (keep(vertex)) {
-        slots_[kept++] = vertex;
+        members_.data()[kept++] = vertex;
       } else {
         bits::reset(words_.data(), raw(vertex));
       }
     }
-    size_ = kept;
+    members_.cut_to(kept);
   }
   void intersect(const VertexSet& other) {
     keep_if([&](VertexId vertex) { return other.contains(vertex); });
@@ -121,12 +119,12 @@ class VertexSet {
 
   void sort();
   void clear() {
-    if (size_ * 4 > words_.size()) {
+    if (size() * 4 > words_.size()) {
       clear_words();
     } else {
       for (const VertexId vertex : members()) words_.data()[raw(vertex) / 64] = 0;
     }
-    size_ = 0;
+    members_.cut_to(0);
   }
 
  private:
@@ -134,13 +132,11 @@ class VertexSet {
   template <class ForEach>
   void insert_by_marks(const ForEach& for_each);
   std::size_t follow_path(const PairTable& table);
-  void grow(std::size_t more);
   void clear_words();
-  void list(const bits::Word* words);
+  void list_words();
 
-  ClearWords words_;        // a bit is set only while its vertex is among the members
-  Buffer<VertexId> slots_;  // the members, then spare room
-  std::size_t size_ = 0;
+  ClearWords words_;  // a bit is set only while its vertex is among the members
+  Pile<VertexId> members_;
 };
 
 // Where no set stands for all vertices.

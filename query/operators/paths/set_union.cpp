@@ -121,8 +121,7 @@ inline void SetUnion::add_largest(Vertices vertices) {
   const Vertices earlier = list_.from(0);
   list_.cut_to(0);
   add(earlier);
-  std::copy_n(vertices.data(), vertices.size(), list_.room(vertices.size()));
-  list_.added(vertices.size());
+  list_.append(vertices);
   work_ += vertices.size() / 2;
 }
 
