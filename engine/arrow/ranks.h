@@ -1,5 +1,5 @@
-// Dictionary codes for a whole column at once. A value's code is its rank among the column's values,
-// so the dictionary comes in the order in which its names are stored.
+// Dictionary codes for a whole column at once. A value's code is its rank among the column's
+// values, so the dictionary comes in the order in which its names are stored.
 #pragma once
 
 #include <cstdint>

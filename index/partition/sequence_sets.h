@@ -51,10 +51,8 @@ class JoinTest {
     if (sets_->is_open()) return true;
     const std::uint64_t both = pack(left, right);
     Recent& recent = recent_[both * 0x9E3779B97F4A7C15 >> (64 - kRecentBits)];
-    if (recent.both != both) [[unlikely]] {
-      const auto found = known_.find(both);
-      recent = {both, found != known_.end() ? found->second : work_out(left, right)};
-    }
+    if (recent.both != both) [[unlikely]]
+      recent = {both, work_out(left, right)};
     return recent.joins;
   }
 

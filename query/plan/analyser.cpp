@@ -196,9 +196,12 @@ void Analyser::analyse_cycle(Analysis& own) {
   std::vector<Path> rest = as<Meet>(own.path)->parts;
   const auto closure = std::ranges::find_if(rest.rbegin(), rest.rend(), is_closure);
   if (closure == rest.rend()) return;
-  const Path back = inverse(*closure);
+  const Path q = *closure;
   rest.erase(std::next(closure).base());
   const Path p = meet(std::move(rest));
+  // A path and its inverse have the same loops. The search covers the vertices that it leads to.
+  const Figures& figures = analysis(q).figures;
+  const Path back = is<Identity>(p) && figures.targets < figures.sources ? q : inverse(q);
   const auto absorbs = [&](const Path& side, const Path& other) {
     return implies(concat({side, repeat(concat({other, side}), 0, std::nullopt)}), side,
                    context_.budget);

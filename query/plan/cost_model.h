@@ -1,7 +1,6 @@
 // How large relations are likely to be, and what the operators take to compute them.
 //
-// Costs are nanoseconds, with warm pages. Only their ratios matter, and
-// no answer depends on them.
+// Costs are nanoseconds, with warm pages. Only their ratios matter, and no answer depends on them.
 #pragma once
 
 #include <algorithm>

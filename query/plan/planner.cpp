@@ -36,6 +36,14 @@ bool is_complement(const Path& path) {
 }
 bool is_wide(const Analysis& part) { return is<Labels>(part.path) && part.pieces.empty(); }
 
+// Such as `a/[b]`. It has no more pairs than the label, so a closure of it is best searched as one
+// of a label: with one state, and each test made once.
+bool is_narrowed_label(const Path& path) {
+  const std::span<const Path> steps = steps_of(path);
+  return steps.size() > 1 && std::ranges::count_if(steps, is<Arc>) == 1 &&
+         std::ranges::count_if(steps, stays) + 1 == std::ssize(steps);
+}
+
 // A path that starts with a sieve would look at every vertex of the graph. `[~ "x"]/a` becomes
 // `[a]/[~ "x"]/a`, which looks only at those with an edge.
 Path with_guard(const Path& path) {
@@ -399,6 +407,7 @@ Automaton Planner::automaton(const Path& path, Demand letters) {
       path, kShortRepetition, context_.budget, [&](const Path& part) -> std::span<const Path> {
         const Analysis& own = analyse_(part);
         if (insists_on_lookup(own) || (part != path && prefers_lookup(own, letters))) return {};
+        if (is<Repeat>(path) && letters.rows == kInfinite && is_narrowed_label(part)) return {};
         return is<Choice>(part) ? parts_of(part) : own.pieces;
       });
 }

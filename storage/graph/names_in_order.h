@@ -1,5 +1,5 @@
-// Reading the names of many vertices at once. As all of them are known beforehand, each run of pages
-// is read in the way that costs least, and what the cache lacks is read on several threads.
+// Reading the names of many vertices at once. As all of them are known beforehand, each run of
+// pages is read in the way that costs least, and what the cache lacks is read on several threads.
 #pragma once
 
 #include <functional>

@@ -32,14 +32,23 @@ class DifferenceReader final : public RowReader {
     pacer_.tick(candidates.size() + 1);
     if (candidates.empty()) return {};
     if (stays_) return dropped_->any(source) ? Vertices() : candidates;
-    common_.assign(candidates.begin(), candidates.end());
-    dropped_->keep(source, common_, marks_);
-    if (common_.empty()) return candidates;
-    marks_.insert(common_);
-    row_.assign(candidates.begin(), candidates.end());
-    filter(row_, [&](VertexId target) { return !marks_.contains(target); });
+    const Vertices dropped = dropped_among(source, candidates);
+    if (dropped.empty()) return candidates;
+    marks_.insert(dropped);
+    row_.resize(candidates.size());
+    row_.resize(marks_.sift(candidates, row_.data(), /*are_in=*/false));
     marks_.clear();
     return row_;
+  }
+
+  // All the candidates that are dropped, and perhaps other vertices.
+  Vertices dropped_among(VertexId source, Vertices candidates) {
+    if (const PairTable* const table = dropped_->table()) {
+      if (const Vertices row = table->row(source); row.size() <= 4 * candidates.size()) return row;
+    }
+    common_.assign(candidates.begin(), candidates.end());
+    dropped_->keep(source, common_, marks_);
+    return common_;
   }
 
   void prepare(Vertices sources) override {

@@ -92,7 +92,7 @@ class IntersectionReader final : public RowReader {
       });
     }
     pacer_.tick(row.size());
-    return std::ranges::any_of(row, [&](VertexId middle) { return marks_.contains(middle); });
+    return marks_.contains_any(row);
   }
 
   ReaderPtr driver_;

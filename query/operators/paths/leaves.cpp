@@ -82,19 +82,43 @@ class NameTest final : public Relation {
           names_(owner.values_, owner.context().graph, owner.context().budget),
           pacer_(owner.context().budget) {}
 
+    std::size_t sift(Vertices sources, const VertexSet* among, VertexId* out,
+                     Pacer& pacer) override {
+      pacer.tick(sources.size());
+      std::size_t kept = 0;
+      for (const VertexId source : sources) {
+        out[kept] = source;
+        kept += (among == nullptr || among->contains(source)) && holds(source) ? 1 : 0;
+      }
+      return kept;
+    }
+
+    std::size_t image(Vertices sources, VertexSet& out, Pacer& pacer) override {
+      pacer.tick(sources.size());
+      for (const VertexId source : sources)
+        if (holds(source)) out.insert(source);
+      return sources.size();
+    }
+
    private:
     Vertices find(VertexId source) override {
-      const std::atomic_ref word(verdicts_[raw(source) / 32]);
-      const unsigned shift = raw(source) % 32 * 2;
-      bits::Word verdict = word.load(std::memory_order_relaxed) >> shift & (kFails | kHolds);
-      if (verdict == 0) {
-        const std::string_view name = names_(source);
-        pacer_.tick(predicate_.work(name));
-        verdict = predicate_.holds(name) ? kHolds : kFails;
-        word.fetch_or(verdict << shift, std::memory_order_relaxed);
-      }
       vertex_ = source;
-      return {&vertex_, verdict == kHolds ? 1U : 0U};
+      return {&vertex_, holds(source) ? 1U : 0U};
+    }
+
+    bool holds(VertexId vertex) {
+      const std::atomic_ref word(verdicts_[raw(vertex) / 32]);
+      const unsigned shift = raw(vertex) % 32 * 2;
+      bits::Word verdict = word.load(std::memory_order_relaxed) >> shift & (kFails | kHolds);
+      if (verdict == 0)
+        word.fetch_or((verdict = judge(vertex)) << shift, std::memory_order_relaxed);
+      return verdict == kHolds;
+    }
+
+    [[gnu::noinline]] bits::Word judge(VertexId vertex) {
+      const std::string_view name = names_(vertex);
+      pacer_.tick(predicate_.work(name));
+      return predicate_.holds(name) ? kHolds : kFails;
     }
 
     const Predicate& predicate_;

@@ -160,6 +160,14 @@ bool ProductSearch::may_find_any(VertexId start) const {
          });
 }
 
+bool ProductSearch::must_find_any(VertexId start) const {
+  return automaton_.nullable ||
+         std::ranges::any_of(automaton_.from(0), [&](const Transition& move) {
+           const PairTable* const table = letters_[move.letter]->table();
+           return move.accepts && table != nullptr && table->has_row(start);
+         });
+}
+
 void ProductSearch::expect(Vertices starts) {
   for (const Transition& move : automaton_.from(0)) letters_[move.letter]->expect(starts);
 }

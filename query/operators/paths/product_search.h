@@ -26,7 +26,9 @@ class ProductSearch {
 
   std::span<const ReaderPtr> letters() const { return letters_; }
   void expect(Vertices starts);
+  // What a glance shows: that it may find something, and that it must.
   bool may_find_any(VertexId start) const;
+  bool must_find_any(VertexId start) const;
   void run(Vertices starts, Goal goal);
 
   // What the last run found.

@@ -93,10 +93,11 @@ class Regular final : public Relation {
       return run(source, everything_) ? union_->members() : search_.members();
     }
     bool find_any(VertexId source, const VertexSet* among) override {
+      if (among == nullptr && search_.must_find_any(source)) return true;
+      if (!search_.may_find_any(source)) return false;
       const bool is_known = run(source, {.any = true, .among = among});
       if (among == nullptr) return (is_known ? union_->size() : search_.size()) > 0;
-      return std::ranges::any_of(is_known ? union_->members() : search_.members(),
-                                 [&](VertexId found) { return among->contains(found); });
+      return among->contains_any(is_known ? union_->members() : search_.members());
     }
     void prepare(Vertices sources) override {
       known_ ? known_->prefetch(sources, search_.letters()) : search_.expect(sources);
@@ -178,7 +179,7 @@ class Regular final : public Relation {
         (row_work - kUnionWork - std::min(typical_row, row_work / 4)) * std::max(left, 0.0);
     // The sources so far may be no guide to the rest, so enough work decides it in any case.
     // Searches can use more threads, which propagation cannot.
-    const double margin = context().threads > 1 ? 1.6 : 1.1;
+    const double margin = context().threads > 1 ? 1.3 : 1.1;
     if (ahead < margin * price && spent < 2 * margin * price) return known_;
 
     const double allowance = std::max(spent / rows * left, 4 * spent);
@@ -195,7 +196,7 @@ class Regular final : public Relation {
   // the first step would.
   double propagation_work(double typical_row, double row_work) const {
     const double vertices = context().graph.vertex_bound();
-    const double set_work = std::min(typical_row / 4, vertices / 256 + 4);
+    const double set_work = std::min(typical_row / 4, vertices / 512 + 4);
     const double whole = size_->edges * (kEdgeWork + set_work) + size_->nodes * kNodeWork;
     return std::min(whole, size_->first_nodes * row_work * kUnsharedWork) +
            machine_->automaton().states() * vertices / 8;

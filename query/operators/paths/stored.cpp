@@ -121,6 +121,14 @@ class OnDemand final : public Relation {
       return Vertices(targets_).last(row.size());
     }
 
+    // What is found faster than it would be remembered is found each time.
+    bool find_any(VertexId source, const VertexSet* among) override {
+      const double price = owner_.plan_.row_price;
+      if (price == 0 || price >= kRowTicks || has_switched(0))
+        return RowReader::find_any(source, among);
+      return owner_.metered([&] { return input().any(source, among); });
+    }
+
     void prepare(Vertices sources) override {
       if (!has_switched(sources.size())) owner_.metered([&] { return input().expect(sources), 0; });
     }
