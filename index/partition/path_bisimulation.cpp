@@ -57,6 +57,8 @@ class RowPartitioner {
   }
 
  private:
+  static constexpr std::size_t kMostPathsExpected = 2048;
+
   struct Paths {
     Refiner::Token combination;
     Vertices targets;
@@ -117,6 +119,12 @@ class RowPartitioner {
         }
       }
     }
+    // These reads from all over memory are then under way during the sort.
+    for (const Paths& paths :
+         std::span(paths_).first(std::min(paths_.size(), kMostPathsExpected))) {
+      refiner_.expect(paths.targets.front());
+      refiner_.expect(paths.targets.back());
+    }
     boost::sort::pdqsort_branchless(
         paths_.begin(), paths_.end(),
         [](const Paths& a, const Paths& b) { return a.combination < b.combination; });
@@ -129,11 +137,16 @@ class RowPartitioner {
   }
 
   // The midpoints of the next sources follow in the array, and their rows are anywhere in memory.
-  static void look_ahead(Vertices middles, std::size_t at, const Layer& rights) {
+  // GCC drops a call that does nothing but prefetch, unless it is inlined first.
+  [[gnu::always_inline]] void look_ahead(Vertices middles, std::size_t at,
+                                         const Layer& rights) const {
     constexpr std::size_t kAhead = 8;
     if (at + 2 * kAhead >= middles.size()) return;
     __builtin_prefetch(&rights.rows[raw(middles[at + 2 * kAhead])]);
-    __builtin_prefetch(rights.row(middles[at + kAhead]).data());
+    refiner_.expect(middles[at + 2 * kAhead]);
+    const std::span<const Layer::Group> row = rights.row(middles[at + kAhead]);
+    for (const std::size_t group : {std::size_t{0}, row.size() / 2, row.size()})
+      __builtin_prefetch(row.data() + group);
   }
 
   void collect_paths(std::uint32_t left, const Layer& rights, VertexId middle) {

@@ -30,6 +30,10 @@ class Refiner {
   void add(Vertices targets);
   // Gives it only to those that have no token yet.
   void add_if_new(Vertices targets);
+  // Starts to bring what add() needs for a target into the processor's cache.
+  [[gnu::always_inline]] void expect(VertexId target) const {
+    __builtin_prefetch(&node_of_[raw(target)]);
+  }
   bool has(VertexId target) const { return node_of_[raw(target)] != kRoot; }
 
   // Ends the row. The cells, their targets and their tokens last until clear().

@@ -101,6 +101,7 @@ std::shared_ptr<void> allocate_or_map(std::size_t bytes, const SpillFolder& fold
   close(file);
   if (error != 0) throw_io("spill the edges of the index to disk", error);
   if (mapped == MAP_FAILED) throw std::bad_alloc();
+  madvise(mapped, bytes, MADV_HUGEPAGE);  // for reads from all over it, where the system can
   return {mapped, [bytes](void* memory) { munmap(memory, bytes); }};
 }
 
