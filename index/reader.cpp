@@ -123,6 +123,8 @@ Selection::Size Selection::size() const {
 
 bool Selection::is_cold() const { return state_->is_cold; }
 
+bool Selection::has_read_blocks() const { return !state_->posting; }
+
 std::size_t Selection::least_chunks() const {
   return static_cast<std::size_t>(std::ceil(size().pairs / storage::kChunkPairs));
 }

@@ -45,6 +45,8 @@ class Selection {
   // How many chunks its pairs lie in, and a bound on that which reads nothing.
   std::size_t chunks() const;
   std::size_t least_chunks() const;
+  // Whether it was combined from several postings, so that chunks() need read none.
+  bool has_read_blocks() const;
 
   // The next pairs, each once; an empty run at the end. A run lasts until the next call.
   PairRun next(unsigned threads = 1);

@@ -10,7 +10,7 @@ namespace waymark::query {
 namespace {
 
 // What reading from the store adds: for the index, and for the table of a label.
-constexpr double kColdChunkCost = 30'000;
+constexpr double kColdChunkCost = 35'000;
 constexpr double kColdBlockCost = 20;
 constexpr double kColdPairCost = 6;
 constexpr double kColdTableCost = 40'000;
@@ -50,7 +50,8 @@ double cost_of_lookup(const Path& path, const index::Selection& selection,
   };
   // Counting the chunks takes the blocks, which a lookup that probably loses need not read.
   const std::size_t least = selection.least_chunks();
-  return warm + surcharge(surcharge(least) > 0 ? 3 * least : selection.chunks());
+  const bool is_counted = selection.has_read_blocks() || surcharge(least) == 0;
+  return warm + surcharge(is_counted ? selection.chunks() : 3 * least);
 }
 
 double least_direct_cost(const Path& path, const storage::Graph& graph) {
