@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "query/logic/automaton.h"
 #include "query/logic/conjunctive.h"
 #include "query/operators/paths/lookup.h"
 #include "query/plan/first_steps.h"
@@ -22,11 +21,6 @@ constexpr double kDerivedPairCost = 50;
 // Of the vertices that a condition is asked about, and of the pairs that a negation is.
 constexpr double kShareThatMeets = 0.3;
 constexpr double kShareThatStays = 0.5;
-
-bool is_closure(const Path& path) {
-  if (is<Repeat>(path) && !as<Repeat>(path)->max) return true;
-  return is<Concat, Choice, Repeat>(path) && std::ranges::any_of(parts_of(path), is_closure);
-}
 
 // A relation that pairs so many vertices with themselves.
 Figures staying(double vertices) {
@@ -191,25 +185,6 @@ void Analyser::analyse_labels(Analysis& own) {
   analyse_choice(own);
 }
 
-// The closure is q, and all else is p.
-void Analyser::analyse_cycle(Analysis& own) {
-  std::vector<Path> rest = as<Meet>(own.path)->parts;
-  const auto closure = std::ranges::find_if(rest.rbegin(), rest.rend(), is_closure);
-  if (closure == rest.rend()) return;
-  const Path q = *closure;
-  rest.erase(std::next(closure).base());
-  const Path p = meet(std::move(rest));
-  // A path and its inverse have the same loops. The search covers the vertices that it leads to.
-  const Figures& figures = analysis(q).figures;
-  const Path back = is<Identity>(p) && figures.targets < figures.sources ? q : inverse(q);
-  const auto absorbs = [&](const Path& side, const Path& other) {
-    return implies(concat({side, repeat(concat({other, side}), 0, std::nullopt)}), side,
-                   context_.budget);
-  };
-  const Analysis::Cycle cycle{p, back, !is<Identity>(p) && absorbs(p, back), absorbs(back, p)};
-  if (is<Identity>(p) || cycle.p_is_implied || cycle.q_is_implied) own.cycle = cycle;
-}
-
 // The index knows the size too, better than any estimate.
 void Analyser::try_index(Analysis& own) {
   if (!may_be_covered(own)) return;
@@ -244,229 +219,6 @@ std::optional<index::Selection> Analyser::unrivalled_lookup(const Path& path) {
 index::Selection Analyser::take_selection(const Path& path) {
   std::optional<index::Selection> selection = std::exchange(analysis(path).selection, std::nullopt);
   return selection ? std::move(*selection) : select_blocks(path, context_).value();
-}
-
-double Analyser::paths_between(const Path& left, const Path& right) {
-  const Arc* there = as<Arc>(left);
-  const Arc* back = as<Arc>(right);
-  if (there != nullptr && back != nullptr && *back == there->reversed())
-    return analysis(left).figures.in_squares;
-  return joining_paths(analysis(left).figures, analysis(right).figures);
-}
-
-// The runs of parts that one lookup answers, but for the whole, in order of their ends.
-Analyser::Runs Analyser::covered_runs(std::span<const Path> parts) {
-  Runs runs;
-  for (std::size_t end = 2; index_ != nullptr && end <= parts.size(); ++end) {
-    std::uint64_t diameter = analysis(parts[end - 1]).diameter;
-    for (std::size_t first = end - 1; first-- > 0 && end - first < parts.size();) {
-      diameter += analysis(parts[first]).diameter;
-      if (diameter > index_->k()) break;
-      const Analysis& run = analysis(concat_of(parts.subspan(first, end - first)));
-      if (run.figures.lookup == kInfinite) break;
-      runs.push_back({first, end, &run});
-    }
-  }
-  return runs;
-}
-
-// Chooses the runs to look up by dynamic programming on what each saves: by itself, or else with
-// `fewest` in the number of pieces.
-void Analyser::cut(std::span<const Path> parts, const Runs& runs, bool fewest, Analysis& into) {
-  struct Prefix {
-    double saving = 0;
-    std::size_t first = 0;  // where its last piece starts
-    const Analysis* piece = nullptr;
-    double paths = 0;  // through its last two parts
-  };
-  boost::container::small_vector<Prefix, 6> best(parts.size() + 1);
-  auto run = runs.begin();
-  for (std::size_t end = 1; end <= parts.size(); ++end) {
-    Prefix& prefix = best[end];
-    prefix = {best[end - 1].saving, end - 1, &analysis(parts[end - 1]),
-              end > 1 ? paths_between(parts[end - 2], parts[end - 1]) : 0};
-    for (; run != runs.end() && run->end == end; ++run) {
-      const Figures& figures = run->whole->figures;
-      if (end - run->first == 2) prefix.paths = run->whole->sequence.pieces.back().paths;
-      const double saving =
-          best[run->first].saving +
-          (fewest
-               ? 1e12 * static_cast<double>(end - run->first - 1) - figures.pairs
-               : std::min(figures.forward, figures.backward) / 2 - figures.lookup_cost(kInfinite));
-      if (saving > prefix.saving) prefix = {saving, run->first, run->whole, prefix.paths};
-    }
-  }
-
-  boost::container::small_vector<std::size_t, 6> ends;
-  for (std::size_t end = parts.size(); end > 0; end = best[end].first) ends.push_back(end);
-  const auto growth = [&](const Figures& piece, const Path& part) {
-    return piece.pairs / std::max(analysis(part).figures.pairs, 1.0);
-  };
-  into.pieces.reserve(ends.size());
-  for (auto end = ends.rbegin(); end != ends.rend(); ++end) {
-    const std::size_t first = best[*end].first;
-    const Analysis& piece = *best[*end].piece;
-    const double paths = first == 0
-                             ? 0
-                             : best[first + 1].paths *
-                                   growth(into.sequence.pieces.back().figures, parts[first - 1]) *
-                                   growth(piece.figures, parts[first]);
-    into.pieces.push_back(piece.path);
-    into.sequence.pieces.push_back({piece.figures, paths});
-  }
-}
-
-void Analyser::analyse_concat(Analysis& own) {
-  const std::span<const Path> parts = parts_of(own.path);
-  const Runs runs = covered_runs(parts);
-  cut(parts, runs, always_, own);
-  if (!always_ && !runs.empty()) {
-    // A lookup that does not pay by itself may still skip a large result along the way.
-    Analysis other;
-    cut(parts, runs, true, other);
-    if (1.8 * least_cost(other.sequence) < least_cost(own.sequence)) {
-      own.pieces = std::move(other.pieces);
-      own.sequence = other.sequence;
-    }
-  }
-
-  std::uint64_t diameter = 0;
-  for (const Path& part : parts)
-    diameter += is_conjunctive(part) ? analysis(part).diameter : kNoDiameter;
-  own.diameter = static_cast<std::uint32_t>(std::min<std::uint64_t>(diameter, kNoDiameter));
-  const double sources = own.sequence.pieces.front().figures.sources;
-  const double targets = own.sequence.pieces.back().figures.targets;
-  own.figures = Figures::of_size(walk(all_of(own.sequence)).pairs, sources, targets);
-  own.figures.sources = sources;
-  own.figures.targets = targets;
-  try_index(own);
-  if (own.selection && parts.size() == 2)
-    own.sequence.pieces.back().paths = 1.3 * own.figures.pairs;
-  own.figures.forward = kOperatorCost + walk(all_of(own.sequence)).cost;
-  own.figures.backward = kOperatorCost + walk(all_of(own.sequence.reversed())).cost;
-}
-
-std::vector<Conjunct> Analyser::conjuncts(const Analysis& intersection) {
-  std::vector<Conjunct> result;
-  result.reserve(intersection.pieces.size());
-  for (const Path& piece : intersection.pieces) {
-    const Analysis& part = analysis(piece);
-    const bool whole = always_ && part.figures.lookup < kInfinite;
-    result.emplace_back().figures = part.figures;
-    if (!whole) result.back().sequence = part.sequence;
-  }
-  return result;
-}
-
-// Makes one conjunct of those that the index covers, if they are some but not all.
-std::vector<Path> Analyser::group_covered(std::span<const Path> conjuncts) {
-  std::vector<Path> covered;
-  std::vector<Path> rest;
-  for (const Path& conjunct : conjuncts) {
-    const Analysis& part = analysis(conjunct);
-    const bool candidate =
-        may_be_covered(part) && (part.figures.is_table || part.figures.lookup < kInfinite);
-    (candidate ? covered : rest).push_back(conjunct);
-  }
-  if (covered.size() >= 2 && !rest.empty()) {
-    const Analysis& group = analysis(meet(std::move(covered)));
-    if (group.figures.lookup < kInfinite) {
-      rest.push_back(group.path);
-      return rest;
-    }
-  }
-  return {conjuncts.begin(), conjuncts.end()};
-}
-
-void Analyser::analyse_meet(Analysis& own) {
-  const std::span<const Path> parts = parts_of(own.path);
-  double pairs = kInfinite;
-  double sources = kInfinite;
-  double targets = kInfinite;
-  own.diameter = 0;
-  for (const Path& conjunct : parts) {
-    const Analysis& part = analysis(conjunct);
-    own.diameter = std::max(own.diameter, part.diameter);
-    pairs = std::min(pairs, part.figures.pairs);
-    sources = std::min(sources, part.figures.sources);
-    targets = std::min(targets, part.figures.targets);
-  }
-  const bool loops = std::ranges::any_of(parts, is<Identity>);
-  if (loops) pairs = sources = targets = std::min(sources, targets);
-  own.figures = Figures::of_size(pairs / static_cast<double>(parts.size()), sources, targets);
-  try_index(own);
-  own.pieces = group_covered(parts);
-  analyse_cycle(own);
-  if (loops) analyse_loops(own);
-  if (!own.tests.empty()) return;
-
-  std::vector<Conjunct> sides = conjuncts(own);
-  own.figures.forward = kOperatorCost + plan_intersection(sides, kInfinite).cost;
-  for (Conjunct& side : sides) {
-    side.figures = side.figures.mirrored();
-    side.sequence = side.sequence.reversed();
-  }
-  own.figures.backward = kOperatorCost + plan_intersection(sides, kInfinite).cost;
-}
-
-// Leaves no tests for `p & id` where p cannot be taken apart: that is a plain intersection.
-void Analyser::analyse_loops(Analysis& own) {
-  const std::span<const Path> parts = parts_of(own.path);
-  const auto divisible = [](const Path& part) { return is<Concat, Choice>(part); };
-  if (parts.size() == 2 && std::ranges::none_of(parts, divisible)) return;
-  std::vector<std::pair<double, Path>> tests;
-  for (const Path& piece : own.pieces) {
-    if (is<Identity>(piece)) continue;
-    const Path test = loop_test(piece);
-    tests.emplace_back(test_cost(test), test);
-  }
-  std::ranges::sort(tests, {}, &std::pair<double, Path>::first);
-  own.figures.forward = kOperatorCost;
-  for (auto& [cost, test] : tests) {
-    own.figures.forward += cost;
-    own.tests.push_back(std::move(test));
-  }
-  own.figures.backward = own.figures.forward;
-}
-
-double Analyser::test_cost(const Path& test) {
-  const Figures& figures = analysis(test).figures;
-  if (always_ && figures.lookup < kInfinite) return source_lookup_cost(figures) / 1e6;
-  return std::min(source_lookup_cost(figures), source_search_cost(figures));
-}
-
-// A path whose sources are the vertices that `path` leads back to.
-Path Analyser::loop_test(const Path& path) {
-  Analysis& own = analysis(path);
-  if (own.loop_test) return own.loop_test;
-  const std::span<const Path> parts = parts_of(path);
-  if (is<Choice>(path)) {
-    std::vector<Path> alternatives;
-    for (const Path& part : parts) alternatives.push_back(meet({part, identity()}));
-    return own.loop_test = choice(std::move(alternatives));
-  }
-  if (!is<Concat>(path)) {
-    return own.loop_test =
-               std::ranges::any_of(parts, is<Identity>) ? path : meet({path, identity()});
-  }
-  // `p/q` comes back to v if p and the inverse of q both lead from v to some vertex.
-  double least = kInfinite;
-  boost::container::small_vector<std::size_t, 4> splits{parts.size() / 2, (parts.size() + 1) / 2, 1,
-                                                        parts.size() - 1};
-  for (auto split = splits.begin(); split != splits.end(); ++split) {
-    if (std::find(splits.begin(), split, *split) != split) continue;
-    std::vector<Path> back;
-    for (std::size_t at = parts.size(); at-- > *split;) back.push_back(inverse(parts[at]));
-    const Path test = meet({concat_of(parts.first(*split)), concat(std::move(back))});
-    const double cost = test_cost(test);
-    if (!own.loop_test || cost < least) {
-      least = cost;
-      own.loop_test = test;
-    }
-    // Halves that the index covers are hard to beat.
-    if (2 * *split == parts.size() && analysis(test).figures.lookup < kInfinite) break;
-  }
-  return own.loop_test;
 }
 
 void Analyser::analyse_choice(Analysis& own) {
