@@ -103,6 +103,25 @@ TEST_F(RandomQuestions, DifferencesOfWhatTheIndexCovers) {
   });
 }
 
+TEST_F(RandomQuestions, ClosuresOfALabelWithTests) {
+  int stored = 0;
+  const auto ask = [&] {
+    const auto stays = [&] {
+      const Expr loops = identity() & random_.question(random_.below(3), graph_);
+      return random_.one_in(2) ? loops : identity() - loops;
+    };
+    const Expr step = random_.one_in(2) ? label("a") : inverse(label("b"));
+    const Expr body = random_.one_in(2) ? step / stays() : stays() / step / stays();
+    const Query query{.expression = repeat(body, random_.below(2))};
+    check(query, some_ends());
+    const std::string plan = loaded_.database().explain(query.text(), {.index = IndexMode::never});
+    stored += plan.find(", 1 state") != plan.npos && plan.find("─ join") != plan.npos ? 1 : 0;
+  };
+  on_graphs(6, 20, ask);
+  on_graphs(2, 20, ask, kLarger);
+  EXPECT_GT(stored, 40);
+}
+
 TEST_F(RandomQuestions, Grammars) {
   on_graphs(10, 12, [&] { check(random_.question_grammar(graph_), some_ends()); });
 }
