@@ -23,8 +23,9 @@ class RowBatch {
   RowBatch(const PairTable& table, Vertices& wanted) : targets_(table.targets()) {
     const Vertices taken = wanted.first(std::min(wanted.size(), kMostSources));
     wanted = wanted.subspan(taken.size());
-    table.size() <= kCachedPairs ? find_at_once(table.finder(), taken)
-                                 : find_in_steps(table.finder(), taken);
+    const bool most_have_rows = table.sources().size() >= 32 * table.source_words().size();
+    table.size() <= kCachedPairs&& most_have_rows ? find_at_once(table.finder(), taken)
+                                                  : find_in_steps(table.finder(), taken);
   }
 
   std::size_t size() const { return size_; }
@@ -80,12 +81,15 @@ class RowBatch {
     pairs_ = pairs;
   }
 
+  // The table has a source.
   [[gnu::always_inline]] void find_in_steps(PairTable::Finder finder, Vertices taken) {
     std::size_t size = 0;
+    const std::size_t last = finder.present.size() - 1;
+#pragma GCC unroll 4
     for (const VertexId source : taken) {
-      if (raw(source) / 64 >= finder.present.size()) continue;
+      const std::size_t word = raw(source) / 64;
       sources_[size] = source;
-      size += bits::test(finder.present.data(), raw(source)) ? 1 : 0;
+      size += finder.present[std::min(word, last)] >> raw(source) % 64 & (word <= last ? 1 : 0);
     }
     std::size_t pairs = 0;
     for (std::size_t at = 0; at < size; ++at) {

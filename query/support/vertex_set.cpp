@@ -64,6 +64,22 @@ inline bool VertexSet::marks_pay(std::size_t insertions) const {
   return words_.size() <= kMostMarkedWords && insertions > kMarksForWord * words_.size();
 }
 
+// read(first, count, out) writes some words of a bitset as long as this one.
+template <class Read>
+void VertexSet::insert_words(const Read& read) {
+  std::array<bits::Word, 32> fresh;
+  for (std::size_t first = 0; first < words_.size(); first += fresh.size()) {
+    const std::size_t count = std::min(fresh.size(), words_.size() - first);
+    VertexId* const room = members_.room(64 * count + bits::kExpandSlack);
+    read(first, count, fresh.data());
+    for (std::size_t at = 0; at < count; ++at) {
+      bits::Word& word = words_.data()[first + at];
+      word |= fresh[at] &= ~word;
+    }
+    members_.added(bits::expand(fresh.data(), count, static_cast<std::uint32_t>(64 * first), room));
+  }
+}
+
 // Where many vertices fall in few words, each bit that is set waits for the one before. Writing a
 // byte waits for nothing. for_each(mark) calls mark(Vertices) with all that is to be inserted.
 template <class ForEach>
@@ -76,18 +92,18 @@ void VertexSet::insert_by_marks(const ForEach& for_each) {
 #pragma GCC unroll 4
     for (const VertexId vertex : targets) bytes[raw(vertex)] = 0x80;
   });
-  std::array<bits::Word, 32> fresh;
-  for (std::size_t first = 0; first < words_.size(); first += fresh.size()) {
-    const std::size_t count = std::min(fresh.size(), words_.size() - first);
-    VertexId* const room = members_.room(64 * count + bits::kExpandSlack);
-    bits::pack(bytes + 64 * first, count, fresh.data());
-    for (std::size_t at = 0; at < count; ++at) {
-      bits::Word& word = words_.data()[first + at];
-      word |= fresh[at] &= ~word;
-    }
-    members_.added(bits::expand(fresh.data(), count, static_cast<std::uint32_t>(64 * first), room));
-  }
+  insert_words([bytes](std::size_t first, std::size_t count, bits::Word* out) {
+    bits::pack(bytes + 64 * first, count, out);
+  });
   clear_marks = std::move(marks);
+}
+
+void VertexSet::unite(const VertexSet& other) {
+  if (other.size() < 2 * words_.size() || other.words_.size() != words_.size())
+    return insert(other.members());
+  insert_words([&](std::size_t first, std::size_t count, bits::Word* out) {
+    std::copy_n(other.words_.data() + first, count, out);
+  });
 }
 
 void VertexSet::insert_many(Vertices vertices) {

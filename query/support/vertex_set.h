@@ -113,6 +113,7 @@ class VertexSet {
     }
     members_.cut_to(kept);
   }
+  void unite(const VertexSet& other);
   void intersect(const VertexSet& other) {
     keep_if([&](VertexId vertex) { return other.contains(vertex); });
   }
@@ -129,6 +130,8 @@ class VertexSet {
 
  private:
   bool marks_pay(std::size_t insertions) const;
+  template <class Read>
+  void insert_words(const Read& read);
   template <class ForEach>
   void insert_by_marks(const ForEach& for_each);
   std::size_t follow_path(const PairTable& table);

@@ -62,7 +62,7 @@ class PowerReader final : public RowReader {
     for (std::uint64_t done = 0; done < optional_ && expanded < reached_.size(); ++done) {
       step(reached_.members().subspan(expanded));
       expanded = reached_.size();
-      reached_.insert(next_.members());
+      reached_.unite(next_);
     }
   }
 

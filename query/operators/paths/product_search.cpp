@@ -55,8 +55,8 @@ void ProductSearch::keep_found(Buffer<VertexId>& candidates) {
 }
 
 void ProductSearch::add_found_to(VertexSet& out) {
-  if (direct_ || !out.empty() || out.words().size() != found_.words().size())
-    return out.insert(members());
+  if (direct_) return out.insert(*direct_);
+  if (!out.empty() || out.words().size() != found_.words().size()) return out.unite(found_);
   std::swap(out, found_);
 }
 
@@ -189,9 +189,11 @@ void ProductSearch::expand_set(std::uint32_t state, Vertices vertices) {
         continue;
       }
       if (!frontier_) frontier_ = context_.empty_set();
-      const Vertices targets = step(letter, expanding_, *frontier_);
-      reached.insert(targets);
-      found_.insert(targets);
+      frontier_->clear();
+      work_ += kVertexWork * expanding_.size();
+      work_ += add_image(letter, expanding_, *frontier_, pacer_, context_);
+      reached.unite(*frontier_);
+      found_.unite(*frontier_);
     } else if (move.accepts) {
       work_ += add_image(letter, expanding_, found_, pacer_, context_);
     }

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <set>
 #include <stdexcept>
 #include <utility>
@@ -59,6 +60,27 @@ TEST(VertexSet, StartsEmptyHoweverTheOnesBeforeItEnded) {
     expect_holds(other, model);
   }
   EXPECT_EQ(budget.memory_left(), budget.memory_limit());
+}
+
+TEST(VertexSet, UnitesAsAPlainSetDoes) {
+  test::Random random(3);
+  Budget budget;
+  for (int round = 0; round < 200 && !HasFailure(); ++round) {
+    const std::uint32_t bound = 1 + random.below(9000);
+    VertexSet set(bound + (random.one_in(5) ? 100 : 0), budget);
+    std::set<VertexId> model;
+    for (int turn = 0; turn < 3; ++turn) {
+      VertexSet other(bound, budget);
+      for (auto left = random.below(random.one_in(2) ? bound : 20); left > 0; --left)
+        other.insert(VertexId{random.below(bound)});
+      model.insert(other.members().begin(), other.members().end());
+      const std::vector before(set.members().begin(), set.members().end());
+      set.unite(other);
+      EXPECT_EQ(set.size(), model.size());
+      EXPECT_TRUE(std::ranges::equal(set.members().first(before.size()), before));
+      expect_holds(set, model);
+    }
+  }
 }
 
 // Paths, short rows and a few long ones, over few vertices or many.
