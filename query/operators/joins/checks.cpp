@@ -82,6 +82,7 @@ Checker::Checker(const RulePlan& plan, const JoinPlan& join, const MemberTables&
       narrowed_(join.levels.size(), Buffer<VertexId>(plan.context->budget)),
       kept_(plan.context->budget),
       spare_(plan.context->budget),
+      positions_(plan.context->budget),
       scratch_(plan.context->empty_set()),
       names_(*plan.program->values, plan.context->graph, plan.context->budget),
       meanings_(plan.context->budget),
@@ -147,7 +148,7 @@ Vertices Checker::labels_between(std::uint32_t number, VertexId source, VertexId
   const Check& check = plan_.checks[number];
   const auto add = [&](Arc arc) { spare_.push_back(plan_.program->label_values[raw(arc.label)]); };
   spare_.clear();
-  for (std::size_t at = 0; at < check.relations.size(); ++at)
+  for (const std::uint32_t at : with_row(readers_[number], source))
     if (readers_[number][at]->contains(source, target))
       add(*as<Arc>(check.relations[at]->spec().path));
   const std::span<const LabelSet::Run> runs =
@@ -157,6 +158,24 @@ Vertices Checker::labels_between(std::uint32_t number, VertexId source, VertexId
   pacer_.tick(4 * (check.relations.size() + runs.size()));
   std::ranges::sort(spare_);
   return spare_;
+}
+
+// The positions of the readers that may have a row for the source. Few do, and the processor cannot
+// predict which. Their rows are fetched side by side.
+std::span<const std::uint32_t> Checker::with_row(std::span<const ReaderPtr> readers,
+                                                 VertexId source) {
+  positions_.resize(readers.size());
+  std::size_t count = 0;
+  for (std::uint32_t at = 0; at < readers.size(); ++at) {
+    const PairTable* const table = readers[at]->table();
+    positions_[count] = at;
+    count += table == nullptr || table->has_row(source) ? 1 : 0;
+  }
+  for (const std::uint32_t at : std::span(positions_).first(count)) {
+    if (const PairTable* const table = readers[at]->table())
+      __builtin_prefetch(table->row(source).data());
+  }
+  return {positions_.data(), count};
 }
 
 void Checker::keep_absent(std::uint32_t number, Vertices choices, Vertices values) {

@@ -39,6 +39,7 @@ class Checker {
   void keep_absent(std::uint32_t number, Vertices choices, Vertices values);
   bool compares(const Check& check, Vertices values);
   Vertices labels_between(std::uint32_t number, VertexId source, VertexId target);
+  std::span<const std::uint32_t> with_row(std::span<const ReaderPtr> readers, VertexId source);
   const Meaning& meaning(VertexId value);
 
   const RulePlan& plan_;
@@ -49,6 +50,7 @@ class Checker {
   std::vector<Buffer<VertexId>> narrowed_;       // by level
   Buffer<VertexId> kept_;
   Buffer<VertexId> spare_;
+  Buffer<std::uint32_t> positions_;
   VertexSet scratch_;
   ValueNames names_;
   FlatMap<VertexId, std::unique_ptr<Meaning>> meanings_;

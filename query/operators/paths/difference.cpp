@@ -26,6 +26,16 @@ class DifferenceReader final : public RowReader {
     return size - common_.size();
   }
 
+  std::size_t sift(Vertices sources, const VertexSet* among, VertexId* out, Pacer& pacer) override {
+    if (!stays_) return RowReader::sift(sources, among, out, pacer);
+    const Vertices kept(out, kept_->sift(sources, among, out, pacer));
+    common_.resize(kept.size());
+    marks_.insert({common_.data(), dropped_->sift(kept, nullptr, common_.data(), pacer)});
+    const std::size_t left = marks_.sift(kept, out, /*are_in=*/false);
+    marks_.clear();
+    return left;
+  }
+
  private:
   Vertices find(VertexId source) override {
     const Vertices candidates = kept_->row(source);

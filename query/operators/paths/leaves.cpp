@@ -33,6 +33,13 @@ class Staying final : public Relation {
    public:
     explicit Reader(const Path& path) : all_(is<Identity>(path)), some_(as<Constant>(path)) {}
 
+    std::size_t sift(Vertices sources, const VertexSet* among, VertexId* out,
+                     Pacer& pacer) override {
+      if (!all_ || among != nullptr) return RowReader::sift(sources, among, out, pacer);
+      if (out != sources.data()) std::ranges::copy(sources, out);
+      return sources.size();
+    }
+
    private:
     Vertices find(VertexId source) override {
       vertex_ = source;

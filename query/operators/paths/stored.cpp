@@ -97,6 +97,12 @@ class OnDemand final : public Relation {
       return owner_.metered([&] { return input().image(sources, out, pacer); });
     }
 
+    std::size_t sift(Vertices sources, const VertexSet* among, VertexId* out,
+                     Pacer& pacer) override {
+      if (has_switched(0) || !is_quick()) return RowReader::sift(sources, among, out, pacer);
+      return owner_.metered([&] { return input().sift(sources, among, out, pacer); });
+    }
+
    private:
     struct Place {
       std::size_t start;
@@ -122,10 +128,12 @@ class OnDemand final : public Relation {
     }
 
     // What is found faster than it would be remembered is found each time.
+    bool is_quick() const {
+      return owner_.plan_.row_price > 0 && owner_.plan_.row_price < kRowTicks;
+    }
+
     bool find_any(VertexId source, const VertexSet* among) override {
-      const double price = owner_.plan_.row_price;
-      if (price == 0 || price >= kRowTicks || has_switched(0))
-        return RowReader::find_any(source, among);
+      if (!is_quick() || has_switched(0)) return RowReader::find_any(source, among);
       return owner_.metered([&] { return input().any(source, among); });
     }
 
