@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string>
 #include <utility>
 
+#include "query/logic/condition.h"
 #include "query/logic/conjunctive.h"
 #include "query/operators/paths/lookup.h"
 #include "query/plan/first_steps.h"
@@ -117,6 +119,34 @@ Analyser::Reach Analyser::reach(const Path& path, double sources) {
     so_far.targets = std::min(figures.targets, figures.pairs * figures.share(so_far.targets));
   }
   return so_far;
+}
+
+double Analyser::with_sample(const Path& path, double cost) {
+  for (const Path& step : steps_of(path)) {
+    if (!stays(step)) break;
+    if (const auto* condition = as<Condition>(step)) {
+      const double names = std::min(cost, analysis(step).figures.forward);
+      cost = names + (cost - names) * share_that_meets(*condition->predicate) / kShareThatMeets;
+    }
+  }
+  return cost;
+}
+
+double Analyser::share_that_meets(const Predicate& predicate) {
+  constexpr std::uint64_t kSample = 128;
+  const storage::Graph& graph = context_.graph;
+  double met = kShareThatMeets;  // the assumption counts as one name, so the share is never 0
+  double asked = 1;
+  std::string name;
+  for (std::uint64_t at = 0; at < kSample; ++at) {
+    const VertexId vertex{static_cast<std::uint32_t>(at * graph.vertex_bound() / kSample)};
+    if (!graph.has_vertex(vertex)) continue;
+    graph.vertex_name(vertex, name);
+    pacer_.tick(predicate.work(name));
+    met += predicate.holds(name) ? 1 : 0;
+    ++asked;
+  }
+  return met / asked;
 }
 
 void Analyser::analyse_test(Analysis& own) {

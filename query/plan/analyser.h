@@ -75,6 +75,11 @@ class Analyser {
   };
   Reach reach(const Path& path, double sources);
 
+  // A cost of going forward along a path, corrected by how many of a sample of names meet the
+  // conditions at its start. Reading those from disk is a small part of kCostWorthSample.
+  double with_sample(const Path& path, double cost);
+  static constexpr double kCostWorthSample = 1e7;
+
   // What listing the sources of a path costs, by lookup and otherwise.
   static double source_lookup_cost(const Figures& figures) {
     return figures.lookup + kOperatorCost + figures.pairs * 1.5;
@@ -114,6 +119,7 @@ class Analyser {
   std::vector<Path> group_covered(std::span<const Path> conjuncts);
   Path loop_test(const Path& path);
   double test_cost(const Path& test);
+  double share_that_meets(const Predicate& predicate);
 
   Context& context_;
   const index::Reader* index_;

@@ -106,9 +106,13 @@ Oriented Planner::either_way(const Path& path, Demand sources, Demand targets,
   const Figures& figures = part.figures;
   const double kept =
       figures.pairs * figures.share(sources.rows) * figures.mirrored().share(targets.rows);
-  const double forward = figures.rows_cost(sources.rows);
-  const double backward =
+  double forward = figures.rows_cost(sources.rows);
+  double backward =
       figures.mirrored().rows_cost(targets.rows) + kept * inversion_cost + 2 * kOperatorCost;
+  if (contains<Condition>(path) && std::min(forward, backward) > Analyser::kCostWorthSample) {
+    forward = analyse_.with_sample(path, forward);
+    backward = analyse_.with_sample(analyse_.inverse(path), backward);
+  }
   // Going forward from every vertex would read whole labels, however small they are.
   const bool only_target_bound = sources.rows == kInfinite && targets.rows <= 1;
   if (insists_on_lookup(part) || (forward <= backward && !only_target_bound))
