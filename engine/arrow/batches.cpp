@@ -64,6 +64,7 @@ class BatchBuilder {
   // would only leave the processor's cache.
   static constexpr std::size_t kRowsForVertex = 32;
   static constexpr std::size_t kRowsInCache = 1 << 17;
+  static constexpr std::size_t kMostRowsReserved = 1 << 20;
   static constexpr std::size_t kLeastRowsForThreads = 1 << 14;
   static constexpr std::size_t kMostPathBytes = std::size_t{16} << 20;
 
@@ -79,7 +80,8 @@ class BatchBuilder {
     if (fitting > 0) limit = std::min(limit, fitting);
     most = std::min(most, limit);
     // After one full batch, the next is likely to be full too.
-    for (arrow::ValueColumn& column : columns_) column.reserve(fitting > 0 ? most : 0);
+    for (arrow::ValueColumn& column : columns_)
+      column.reserve(fitting > 0 ? std::min(most, kMostRowsReserved) : 0);
     answer_.has_paths() ? take_rows_with_paths(most) : take_rows(most);
     if (size_ == most) fitting = limit + limit / 4 + 1;
     while (const std::optional<double> share = read_names()) {
@@ -120,7 +122,8 @@ class BatchBuilder {
   std::optional<double> read_names() {
     parallel_for(size_ < kLeastRowsForThreads ? 1 : answer_.context().threads, columns_.size(),
                  [&](std::size_t column, unsigned) { columns_[column].rank(memory_); });
-    const std::size_t allowance = size_ == 1 || paths_ ? unlimited : answer_.name_allowance();
+    const std::size_t allowance =
+        paths_ ? unlimited : answer_.name_allowance() / std::max<std::size_t>(columns_.size(), 1);
     for (arrow::ValueColumn& column : columns_)
       if (const std::optional<double> share = column.read_names(allowance)) return share;
     return std::nullopt;

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <limits>
 #include <string>
+#include <system_error>
 
 #include "engine/arrow/ranks.h"
 #include "storage/graph/names_in_order.h"
@@ -91,18 +92,18 @@ std::optional<double> ValueColumn::read_names(std::size_t most_bytes) {
   const Vertices values = values_->members();
   const auto local = std::ranges::lower_bound(values, known.missing());
   Strings& names = names_.emplace(values.size());
+  const auto fits = [&] { return names.bytes() <= most_bytes || values.size() == 1; };
   const auto add = [&](std::span<const std::string_view> more) {
     names.append(more);
-    return names.bytes() <= most_bytes;
+    return fits();
   };
   const query::Context& context = answer_.context();
-  if (!storage::visit_names(context.graph, {values.begin(), local}, context.threads, add)) {
-    return static_cast<double>(names.size()) / static_cast<double>(values.size()) *
-           static_cast<double>(most_bytes) / static_cast<double>(names.bytes());
-  }
+  storage::visit_names(context.graph, {values.begin(), local}, context.threads, add);
   for (const VertexId value : Vertices(local, values.end()))
-    if (value != known.missing()) names.push(*known.local_name(value));
-  return std::nullopt;
+    if (value != known.missing() && fits()) names.push(*known.local_name(value));
+  if (fits()) return std::nullopt;
+  return static_cast<double>(names.size()) / static_cast<double>(values.size()) *
+         static_cast<double>(most_bytes) / static_cast<double>(names.bytes());
 }
 
 Array ValueColumn::finish() { return answer_.is_count(index_) ? finish_counts() : finish_names(); }
@@ -129,7 +130,12 @@ Array ValueColumn::finish_counts() {
   std::vector<std::int64_t> by_rank;
   for (const VertexId value : values_->members()) {
     const std::string& digits = *answer_.values().local_name(value);
-    std::from_chars(digits.data(), digits.data() + digits.size(), by_rank.emplace_back());
+    if (std::from_chars(digits.data(), digits.data() + digits.size(), by_rank.emplace_back()).ec !=
+        std::errc()) {
+      throw Failure(
+          Fault::limit,
+          "the count " + digits + " is too large for a table's int64; read the rows one by one");
+    }
   }
   Bytes counts;
   std::ranges::transform(cells(), counts.extend<std::int64_t>(cells().size()),

@@ -61,6 +61,7 @@ class ValueColumn {
   // Several columns may do this at the same time.
   void rank(Budget& memory);
   // Stops once the names take more than `most_bytes`, and returns the share of them that took less.
+  // A sole name may take any number.
   std::optional<double> read_names(std::size_t most_bytes);
   // Goes back to the state before rank().
   void unrank();

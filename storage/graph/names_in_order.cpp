@@ -39,7 +39,7 @@ class Waves {
   Waves(const Graph& graph, unsigned threads, const NamesVisitor& visit)
       : graph_(graph), view_(graph.view()), threads_(threads), visit_(visit) {}
 
-  bool run(Vertices left) {
+  void run(Vertices left) {
     while (!left.empty()) {
       stretches_.clear();
       missing_.clear();
@@ -51,9 +51,8 @@ class Waves {
       const auto lend_all = [&](const Stretch& each) {
         return each.is_run ? lend<NameRun>(each) : lend<NamePage>(each);
       };
-      if (!std::ranges::all_of(stretches_, lend_all) || !flush()) return false;
+      if (!std::ranges::all_of(stretches_, lend_all) || !flush()) return;
     }
-    return true;
   }
 
  private:
@@ -142,9 +141,9 @@ class Waves {
 
 }  // namespace
 
-bool visit_names(const Graph& graph, Vertices ascending, unsigned threads,
+void visit_names(const Graph& graph, Vertices ascending, unsigned threads,
                  const NamesVisitor& visit) {
-  return Waves(graph, threads, visit).run(ascending);
+  Waves(graph, threads, visit).run(ascending);
 }
 
 }  // namespace waymark::storage

@@ -14,8 +14,8 @@ namespace waymark::storage {
 using NamesVisitor = std::function<bool(std::span<const std::string_view> names)>;
 
 // Visits the names of ascending vertices, a few at a time, for as long as `visit` returns true.
-// Returns whether it always did. Throws Fault::damaged if an ID is not in use.
-bool visit_names(const Graph& graph, Vertices ascending, unsigned threads,
+// Throws Fault::damaged if an ID is not in use.
+void visit_names(const Graph& graph, Vertices ascending, unsigned threads,
                  const NamesVisitor& visit);
 
 }  // namespace waymark::storage

@@ -171,6 +171,37 @@ TEST(Arrow, RowsWhoseNamesDoNotFitComeInLaterBatches) {
   }
 }
 
+TEST(Arrow, LongLabelsComeInLaterBatchesButOneLongNameSplitsNone) {
+  const std::string hub(1'200'000, 'h');
+  Graph graph;
+  for (int i = 0; i < 40; ++i) {
+    graph.add(hub, "a", std::to_string(i));
+    graph.add("x", std::to_string(i) + std::string(100'000, 'p'), "y");
+  }
+  Loaded loaded(graph);
+  const auto drawn_from = [&](const char* text) {
+    Rows rows = loaded.database().query(text, {.memory_limit = 32 << 20});
+    ReadBack drawn;
+    while (drawn.draw(rows)) continue;
+    EXPECT_TRUE(drawn.in_byte_order() == loaded.rows(text)) << text;
+    return drawn;
+  };
+  EXPECT_EQ(drawn_from("a").batches, 1U);
+  EXPECT_LE(drawn_from(R"(ans(p) <- ("x", ?p, "y"))").most_text, 1U << 20);
+}
+
+TEST(Arrow, ACountBeyondItsIntegersIsAnError) {
+  Graph graph;
+  for (int i = 0; i < 6000; ++i) graph.add("hub", "p", std::to_string(i));
+  for (int i = 0; i < 10'000; ++i) graph.add("hub", "q", std::to_string(i));
+  Loaded loaded(graph);
+  const char* const text =
+      "ans(x, count(a, b, c, d, e)) <- (x, p, a), (x, p, b), (x, p, c), (x, p, d), (x, q, e)";
+  EXPECT_EQ(loaded.rows(text), (Table{{"hub", "12960000000000000000"}}));
+  Rows rows = loaded.database().query(text);
+  EXPECT_EQ(error_of([&] { ReadBack().draw(rows); }), ErrorCode::limit);
+}
+
 TEST(Arrow, EqualColumnsOutliveEachOther) {
   Graph graph;
   graph.add("x", "a", "y");
