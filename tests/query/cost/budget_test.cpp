@@ -72,6 +72,8 @@ TEST(Budget, APatternTakesLinearTime) {
             (Table{{"x", "x"}}));
 }
 
+// The frames of a build with a sanitizer are several times as large.
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 void on_stack_of(std::size_t bytes, std::function<void()> work) {
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
@@ -106,8 +108,6 @@ std::vector<std::string> nested_queries(std::size_t depth) {
           negations + "ans(x) <- (x, a, y), optional g" + std::to_string(depth / 4) + "(x, y, z)"};
 }
 
-// The frames of a build with a sanitizer are several times as large.
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 TEST(Budget, OnASmallStackAQueryRunsOrIsRefused) {
   Loaded loaded(one_loop());
   for (const std::size_t depth : {4, 8, 12, 16, 20, 24, 32, 40, 64, 200}) {
