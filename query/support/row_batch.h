@@ -24,8 +24,11 @@ class RowBatch {
     const Vertices taken = wanted.first(std::min(wanted.size(), kMostSources));
     wanted = wanted.subspan(taken.size());
     const bool most_have_rows = table.sources().size() >= 32 * table.source_words().size();
-    table.size() <= kCachedPairs&& most_have_rows ? find_at_once(table.finder(), taken)
-                                                  : find_in_steps(table.finder(), taken);
+    if (most_have_rows && table.size() <= kCachedPairs) {
+      find_at_once(table.finder(), taken);
+    } else {
+      find_in_steps(table.finder(), taken);
+    }
   }
 
   std::size_t size() const { return size_; }

@@ -30,10 +30,8 @@ class DifferenceReader final : public RowReader {
     if (!stays_) return RowReader::sift(sources, among, out, pacer);
     const Vertices kept(out, kept_->sift(sources, among, out, pacer));
     common_.resize(kept.size());
-    marks_.insert({common_.data(), dropped_->sift(kept, nullptr, common_.data(), pacer)});
-    const std::size_t left = marks_.sift(kept, out, /*are_in=*/false);
-    marks_.clear();
-    return left;
+    common_.resize(dropped_->sift(kept, nullptr, common_.data(), pacer));
+    return subtract(kept, common_, out);
   }
 
  private:
@@ -44,11 +42,17 @@ class DifferenceReader final : public RowReader {
     if (stays_) return dropped_->any(source) ? Vertices() : candidates;
     const Vertices dropped = dropped_among(source, candidates);
     if (dropped.empty()) return candidates;
-    marks_.insert(dropped);
     row_.resize(candidates.size());
-    row_.resize(marks_.sift(candidates, row_.data(), /*are_in=*/false));
-    marks_.clear();
+    row_.resize(subtract(candidates, dropped, row_.data()));
     return row_;
+  }
+
+  // Writes the candidates that are not dropped to `out`, and returns how many.
+  std::size_t subtract(Vertices candidates, Vertices dropped, VertexId* out) {
+    marks_.insert(dropped);
+    const std::size_t left = marks_.sift(candidates, out, /*are_in=*/false);
+    marks_.clear();
+    return left;
   }
 
   // All the candidates that are dropped, and perhaps other vertices.

@@ -189,9 +189,7 @@ void ProductSearch::expand_set(std::uint32_t state, Vertices vertices) {
         continue;
       }
       if (!frontier_) frontier_ = context_.empty_set();
-      frontier_->clear();
-      work_ += kVertexWork * expanding_.size();
-      work_ += add_image(letter, expanding_, *frontier_, pacer_, context_);
+      step(letter, expanding_, *frontier_);  // which fills it, as there are several vertices
       reached.unite(*frontier_);
       found_.unite(*frontier_);
     } else if (move.accepts) {
