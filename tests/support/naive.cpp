@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 
+#include "tests/support/naive_relations.h"
 #include "tests/support/naive_values.h"
 
 namespace waymark::test {
@@ -11,71 +12,6 @@ namespace {
 using Kind = Expr::Kind;
 using Names = std::set<std::string>;
 using Binding = std::map<std::string, std::string>;
-using Tuples = std::set<std::vector<std::string>>;
-
-void offer(Lengths& into, const Lengths::key_type& pair, std::uint64_t length) {
-  const auto [entry, is_new] = into.emplace(pair, length);
-  entry->second = std::min(entry->second, length);
-}
-
-Lengths unite(Lengths first, const Lengths& second) {
-  for (const auto& [pair, length] : second) offer(first, pair, length);
-  return first;
-}
-
-Lengths compose(const Lengths& first, const Lengths& second) {
-  Lengths result;
-  for (const auto& [pair, length] : first) {
-    auto next = second.lower_bound({pair.second, ""});
-    for (; next != second.end() && next->first.first == pair.second; ++next)
-      offer(result, {pair.first, next->first.second}, length + next->second);
-  }
-  return result;
-}
-
-// Of each pair, its shortest paths, as a label and a vertex for each step.
-using Paths = std::map<Lengths::key_type, Tuples>;
-
-void offer(Paths& into, const Lengths::key_type& pair, const std::vector<std::string>& path) {
-  Tuples& known = into[pair];
-  if (!known.empty() && path.size() < known.begin()->size()) known.clear();
-  if (known.empty() || path.size() == known.begin()->size()) known.insert(path);
-}
-
-Paths unite(Paths first, const Paths& second) {
-  for (const auto& [pair, paths] : second)
-    for (const std::vector<std::string>& path : paths) offer(first, pair, path);
-  return first;
-}
-
-Paths compose(const Paths& first, const Paths& second) {
-  Paths result;
-  for (const auto& [pair, heads] : first) {
-    auto next = second.lower_bound({pair.second, ""});
-    for (; next != second.end() && next->first.first == pair.second; ++next) {
-      for (const std::vector<std::string>& head : heads) {
-        for (std::vector<std::string> path : next->second) {
-          path.insert(path.begin(), head.begin(), head.end());
-          offer(result, {pair.first, next->first.second}, path);
-        }
-      }
-    }
-  }
-  return result;
-}
-
-template <class Relation>
-Relation repetitions(Relation identity, const Relation& body, unsigned min,
-                     std::optional<unsigned> max) {
-  Relation result = std::move(identity);
-  for (unsigned round = 0; round < min; ++round) result = compose(result, body);
-  for (unsigned round = min; !max || round < *max; ++round) {
-    Relation longer = unite(compose(result, body), result);
-    if (longer == result) break;
-    result = std::move(longer);
-  }
-  return result;
-}
 
 // Calls `visit` with every binding of the variables to their values.
 void bind_each(const std::map<std::string, Names>& values,
@@ -90,16 +26,6 @@ void bind_each(const std::map<std::string, Names>& values,
 }
 
 bool is_variable(const Term& term) { return term.kind == Term::Kind::variable; }
-
-bool is_among(const std::string& name, const std::optional<std::string>& one,
-              const std::optional<std::vector<std::string>>& many) {
-  return (!one && !many) || name == one || (many && std::ranges::count(*many, name) > 0);
-}
-
-bool has_wanted_ends(const std::vector<std::string>& row, const QueryOptions& options) {
-  return row.size() < 2 || (is_among(row[0], options.from, options.sources) &&
-                            is_among(row[1], options.to, options.targets));
-}
 
 class Evaluator {
  public:
@@ -402,37 +328,6 @@ class Evaluator {
   std::map<std::string, Head> heads_;
 };
 
-// Those of the inverse if `backward`.
-Paths shortest_paths(const Graph& graph, const Expr& expr, bool backward) {
-  const auto part = [&](std::size_t i) { return shortest_paths(graph, expr.parts[i], backward); };
-  const auto pairs = [&] { return naive_lengths(graph, backward ? inverse(expr) : expr); };
-  Paths result;
-  switch (expr.kind) {
-    case Kind::inverse: return shortest_paths(graph, expr.parts[0], !backward);
-    case Kind::concat: return backward ? compose(part(1), part(0)) : compose(part(0), part(1));
-    case Kind::choice: return unite(part(0), part(1));
-    case Kind::repeat:
-      return repetitions(shortest_paths(graph, identity(), false), part(0), expr.min, expr.max);
-    case Kind::label:
-      for (const auto& [pair, length] : pairs())
-        offer(result, pair, {(backward ? "^" : "") + expr.name, pair.second});
-      break;
-    case Kind::others:
-      for (const Expr& each : other_labels(graph, expr))
-        result = unite(std::move(result), shortest_paths(graph, each, backward));
-      break;
-    case Kind::meet:
-    case Kind::difference:
-      result = part(0);
-      std::erase_if(result,
-                    [kept = pairs()](const auto& each) { return !kept.contains(each.first); });
-      break;
-    default:
-      for (const auto& [pair, length] : pairs()) result[pair] = {{}};
-  }
-  return result;
-}
-
 Expr answer_of(const Query& query) {
   return query.expression ? *query.expression : defined(query.productions.at(0).head);
 }
@@ -511,17 +406,6 @@ Table naive_rows(const Graph& graph, const Query& query, const QueryOptions& opt
 
 Table naive_rows(const Graph& graph, const Expr& path, const QueryOptions& options) {
   return naive_rows(graph, Query{.expression = path}, options);
-}
-
-Table naive_paths(const Graph& graph, const Expr& path, const QueryOptions& options) {
-  Table rows;
-  for (const auto& [pair, paths] : shortest_paths(graph, path, false)) {
-    for (std::vector<std::string> row : paths) {
-      row.insert(row.begin(), {pair.first, pair.second});
-      if (has_wanted_ends(row, options)) rows.push_back(row);
-    }
-  }
-  return rows;
 }
 
 }  // namespace waymark::test
